@@ -31,7 +31,9 @@ export async function startServer(
   const host = address.host ?? '127.0.0.1';
   const wanted = checkedPort(address.port ?? (process.env.PORT || 8080));
   try {
-    await once(server.listen(wanted, host), 'listening');
+    // Not http.Server's, which may be patched to keep a mounted app off this very port.
+    const { listen } = process.getBuiltinModule('node:net').Server.prototype;
+    await once(listen.call(server, { port: wanted, host }), 'listening');
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw cause;
     const remedy = 'Stop the program that has it, or choose another port.';

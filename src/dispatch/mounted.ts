@@ -5,6 +5,14 @@ export interface Mounted {
   /** This and `instanceIn` are there if it is an Isobar app. */
   readonly app?: { readonly name: string };
   readonly instanceIn?: (parent: Instance) => Instance;
+  /** There if it is a start file, as `mountServer` takes it. */
+  readonly server?: {
+    /** An absolute path. */
+    readonly file: string;
+    readonly args: readonly string[];
+    /** Runs the file, once, and settles when it listens. */
+    start(): Promise<unknown>;
+  };
   warmUp?(parent: Instance): Promise<void>;
   close?(parent: Instance): Promise<void>;
 }

@@ -18,6 +18,8 @@ export class RequestContext implements Context {
   readonly response: ResponseDraft;
   readonly incoming: Incoming;
   readonly instance: Instance;
+  /** Makes the commit a rollback, and leaves the reply as it is. */
+  declare isRollbackOnly?: boolean;
   #db: Handle | undefined;
   #log: Logger | undefined;
   #beforeCommit: Work[] | undefined;
@@ -69,6 +71,7 @@ export class RequestContext implements Context {
 
   /** Commits the unit of work, then runs the work that waited for it. */
   async commit(): Promise<void> {
+    if (this.isRollbackOnly) return this.rollBack();
     for (const work of this.#beforeCommit ?? []) await work();
     if (this.#db) await this.#db.commit();
     this.#outcome = 'committed';

@@ -1,4 +1,4 @@
-import { createServer } from 'node:http';
+import { createServer } from 'node:https';
 import { text } from 'node:stream/consumers';
 import express from 'express';
 import { defineApp } from 'isobar';
@@ -108,8 +108,8 @@ test.each([expressApp, koaApp, honoApp])('a streamed body reaches %o', async (ma
 });
 
 test('mistakes stop the start', () => {
-  expect(() => mount(undefined)).toThrow('mount takes an Express, Koa or Isobar app');
-  expect(() => mount(createServer())).toThrow('not its server');
+  expect(() => mount(undefined)).toThrow('mount takes an Express, Fastify, Koa or Isobar app');
+  expect(() => mount(createServer())).toThrow('not one for https or http2');
   expect(() => mount(express.Router())).toThrow('mount(express().use(router))');
   const routes = { 'ALL /old': mount(honoApp()) };
   expect(() => defineApp({ name: 'host', routes })).toThrow("end a mounted app's path in /*");

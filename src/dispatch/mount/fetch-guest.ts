@@ -2,7 +2,7 @@ import { HttpError } from '../../http/errors.ts';
 import { asBuffer, type Body, type Incoming, isStream } from '../../http/message.ts';
 import { render } from '../../http/render.ts';
 import { hostOf } from '../../http/url.ts';
-import { forwardedHeaders, pathAndQuery } from './forwarded.ts';
+import { asByteString, forwardedHeaders, pathAndQuery } from './forwarded.ts';
 import type { Guest } from './guest.ts';
 
 export type FetchFunction = (request: Request) => Response | Promise<Response>;
@@ -32,7 +32,7 @@ export function fetchGuest(app: FetchApp): Guest {
   };
 }
 
-function isResponse(value: unknown): value is Response {
+export function isResponse(value: unknown): value is Response {
   return Object.prototype.toString.call(value) === '[object Response]';
 }
 
@@ -46,11 +46,6 @@ function toRequest(incoming: Incoming): Request {
   );
   const body = method === 'GET' || method === 'HEAD' ? undefined : webBody(incoming.body);
   return new Request(url + pathAndQuery(incoming), { method, headers, body, duplex: 'half' });
-}
-
-/** A gateway decodes headers as UTF-8, and Headers takes only one byte to a character. */
-function asByteString(value: string): string {
-  return /[\u0100-\uffff]/.test(value) ? Buffer.from(value).toString('latin1') : value;
 }
 
 function webBody(body: Body): RequestInit['body'] {

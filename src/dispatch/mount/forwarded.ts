@@ -28,3 +28,8 @@ export function forwardedHeaders(incoming: Incoming): Record<string, string> {
 export function pathAndQuery({ path, query }: Incoming): string {
   return query ? `${path}?${query}` : path;
 }
+
+/** A gateway decodes headers as UTF-8, and HTTP has only one byte to a character. */
+export function asByteString(value: string): string {
+  return /[\u0100-\uffff]/.test(value) ? Buffer.from(value).toString('latin1') : value;
+}

@@ -4,22 +4,45 @@ import { discard } from '../../http/body.ts';
 import { type Body, type ByteStream, type Incoming, isStream } from '../../http/message.ts';
 import { encodeUrl } from '../../http/percent.ts';
 import { Content } from '../../http/render.ts';
+import type { ResponseDraft } from '../../http/response.ts';
 import { withBase } from '../../http/url.ts';
+import type { Action, Context } from '../context.ts';
 import type { Mounted } from '../mounted.ts';
-import type { RequestContext } from '../request-context.ts';
+import { partsOfContext, type RequestContext } from '../request-context.ts';
+import { endedInTime, isEventStream } from './event-streams.ts';
+import { stayFor } from './stay.ts';
 
 export interface Guest extends Mounted {
   /** Sets the status and headers on `ctx.response`, and gives the body. */
   answer(incoming: Incoming, ctx: RequestContext): Promise<Body>;
 }
 
-export async function visit(guest: Guest, ctx: RequestContext): Promise<Content> {
+export function actionFor(guest: Guest): Action {
+  return Object.assign((ctx: Context) => visit(guest, partsOfContext(ctx)), {
+    mountAt(route: string): Mounted {
+      if (/\/\*\/?$/.test(route)) return guest;
+      throw new TypeError(
+        `routes['${route}']: end a mounted app's path in /*, as in 'ALL /old/*'.`,
+      );
+    },
+  });
+}
+
+/** Adds to the cookies and to Vary, which middleware has a share in, and replaces any other. */
+export function copyHeader({ headers }: ResponseDraft, name: string, values: unknown[]): void {
+  if (name !== 'set-cookie' && name !== 'vary') headers.delete(name);
+  for (const value of values) headers.append(name, String(value));
+}
+
+async function visit(guest: Guest, ctx: RequestContext): Promise<Content> {
   const { incoming, response } = ctx;
   const { prefix, path } = splitPath(incoming.path, ctx.request.args.length);
   const base = incoming.base + prefix;
   const failures: unknown[] = [];
   const inner = { ...incoming, base, path, body: await requestBody(ctx, failures) };
-  let body = await guest.answer(inner, ctx).catch((error) => {
+  // An Isobar app has a context of its own.
+  const answered = guest.app ? guest.answer(inner, ctx) : foreignAnswer(guest, inner, ctx);
+  let body = await answered.catch((error) => {
     throw failures[0] ?? error;
   });
   // A body past the limit is a 413, whatever the app made of its broken stream.
@@ -36,6 +59,14 @@ export async function visit(guest: Guest, ctx: RequestContext): Promise<Content>
   const lacksLength = response.headers.get('content-length') === undefined;
   if (incoming.method === 'HEAD' && lacksLength) body ??= unknownLength();
   return new Content(undefined, body);
+}
+
+async function foreignAnswer(guest: Guest, incoming: Incoming, ctx: RequestContext): Promise<Body> {
+  // Before the stay, or the timers that an app starts with would keep this request's context.
+  await guest.warmUp?.(ctx.instance);
+  const body = await stayFor(ctx, () => guest.answer(incoming, ctx));
+  if (incoming.frontEnd.streams || !isStream(body)) return body;
+  return isEventStream(ctx.response.headers.get('content-type')) ? endedInTime(body) : body;
 }
 
 /** Splits by segments, since the visitor may have spelled the prefix with escapes. */
