@@ -21,6 +21,11 @@ export function warning(place: Place, problem: string, remedy: string): Finding 
   return { ...error(place, problem, remedy), severity: 'warning' };
 }
 
+/** A remedy that ends in lines to copy. */
+export function withLines(remedy: string, lines: readonly string[]): string {
+  return [remedy, ...lines].join('\n    ');
+}
+
 /** The first line of a text that matches, or else line 1. */
 export function placeIn(file: string, text: string, pattern: RegExp): Place {
   return { file, line: text.split('\n').findIndex((line) => pattern.test(line)) + 1 || 1 };

@@ -8,10 +8,13 @@ import { readManifest } from '../manifest.ts';
 import { findFiles } from '../static/find-files.ts';
 import { checkBodyLimit, checkVariables, type Subject } from './app-needs.ts';
 import { checkAppSettings } from './app-settings.ts';
+import { checkDeployScript } from './deploy-script.ts';
 import { error, type Findings, MEGABYTE, placeIn, warning } from './finding.ts';
-import { checkHandlers, checkRules } from './handlers.ts';
+import { checkBundleGoesUp, checkManifest, checkPrivateFiles } from './gae-upload.ts';
+import { GCLOUDIGNORE, Gcloudignore } from './gcloudignore.ts';
+import { checkHandlers, checkRules, checkScheduleUrls } from './handlers.ts';
 import { catching, checkYaml, type Setting } from './setting.ts';
-import { checkUpload, GCLOUDIGNORE, sizesIn, uploadFilter } from './upload.ts';
+import { checkUpload, sizesIn } from './upload.ts';
 
 const START_FILE = `build/gae/${TARGETS.gae.file}`;
 const RESERVED = /^(GAE_.*|GOOGLE_CLOUD_PROJECT|PORT)$/;
@@ -21,18 +24,32 @@ type Filter = (path: string) => boolean;
 
 export function* checkGae(subject: Subject): Findings {
   const { folder } = subject.project;
-  const goesUp = uploadFilter(folder);
+  const gcloudignore = new Gcloudignore(folder);
+  const goesUp: Filter = (path) => gcloudignore.goesUp(path);
   yield* checkYaml(folder, 'app.yaml', function* (root) {
     yield* checkAppSettings(root);
     yield* checkVariables(root.get('env_variables').fields, RESERVED);
     yield* checkHandlers(root.get('handlers').items);
-    yield* checkEntrypoint(folder, root.get('entrypoint'), goesUp);
-    if (goesUp('package.json')) yield* checkEngines(folder, root.get('runtime'));
-    for (const rule of readRules(folder)) yield* checkStaticFiles(folder, rule, goesUp);
+    yield* checkEntrypoint(folder, root.get('entrypoint'), gcloudignore);
+    if (goesUp('package.json')) {
+      yield* checkEngines(folder, root.get('runtime'));
+      yield* checkManifest(folder, root.get('build_env_variables'), gcloudignore);
+    }
+    const rules = readRules(folder);
+    for (const rule of rules) yield* checkStaticFiles(folder, rule, goesUp);
+    yield* checkScheduleUrls(rules, subject.app.schedules.keys());
   });
-  yield* checkUpload(sizesIn(folder, goesUp));
+  const sizes = sizesIn(folder, goesUp);
+  yield* gcloudignore.mistakes;
+  yield* checkUpload(sizes);
+  yield* checkPrivateFiles(sizes.keys(), gcloudignore);
   yield* checkBodyLimit(subject, 'App Engine', 32 * MEGABYTE);
-  if (existsSync(join(folder, 'index.yaml'))) yield* checkYaml(folder, 'index.yaml', checkIndexes);
+  if (!existsSync(join(folder, 'index.yaml'))) return;
+  yield* checkYaml(folder, 'index.yaml', function* (root) {
+    const indexes = root.get('indexes').items;
+    yield* checkIndexCount(indexes);
+    if (indexes.length > 0) yield* checkDeployScript(folder);
+  });
 }
 
 /** app.yaml's rules hold on every platform. */
@@ -40,10 +57,14 @@ export function checkSite(folder: string): Findings {
   return catching('app.yaml', () => checkRules(readRules(folder)));
 }
 
-function* checkEntrypoint(folder: string, entrypoint: Setting, goesUp: Filter): Findings {
+function* checkEntrypoint(
+  folder: string,
+  entrypoint: Setting,
+  gcloudignore: Gcloudignore,
+): Findings {
   const remedy = `Write "entrypoint: node ${START_FILE}".`;
-  const script = goesUp('package.json') ? readManifest(folder)?.scripts?.start : undefined;
-  const command = entrypoint.text ?? script ?? 'node server.js';
+  const manifest = gcloudignore.goesUp('package.json') ? readManifest(folder) : undefined;
+  const command = entrypoint.text ?? manifest?.scripts?.start ?? 'node server.js';
   if (/\b(isobar|bin\.js) dev\b/.test(command)) {
     yield error(entrypoint, `App Engine would start "${command}", which is for a laptop.`, remedy);
     return;
@@ -51,15 +72,13 @@ function* checkEntrypoint(folder: string, entrypoint: Setting, goesUp: Filter): 
   const written = command.match(/^(?:exec )?node\s+(?:--\S+\s+)*([\w./-]+\.[cm]?js)(\s|$)/)?.[1];
   if (!written) return;
   const file = posix.normalize(written);
-  if (file !== START_FILE && !existsSync(join(folder, file))) {
+  if (file === START_FILE) {
+    yield* checkBundleGoesUp(folder, gcloudignore);
+  } else if (!existsSync(join(folder, file))) {
     yield error(entrypoint, `App Engine would start ${file}, and there is no such file.`, remedy);
-    return;
+  } else if (!gcloudignore.goesUp(file)) {
+    yield error(GCLOUDIGNORE, `${file} would not go up, and the app needs it.`, keep(file));
   }
-  const built = join(folder, 'build/gae');
-  const parts = file === START_FILE && existsSync(built) ? [...sizesIn(built).keys()] : [];
-  const needed = parts.filter((path) => !path.endsWith('.map')).map((path) => `build/gae/${path}`);
-  const lost = [file, ...needed].find((path) => !goesUp(path));
-  if (lost) yield error(GCLOUDIGNORE, `${lost} would not go up, and the app needs it.`, keep(lost));
 }
 
 function keep(path: string): string {
@@ -93,8 +112,7 @@ function* checkEngines(folder: string, runtime: Setting): Findings {
   );
 }
 
-function* checkIndexes(root: Setting): Findings {
-  const indexes = root.get('indexes').items;
+function* checkIndexCount(indexes: readonly Setting[]): Findings {
   const { free, billed } = MAX_INDEXES;
   const count = `There are ${indexes.length} composite indexes, and Datastore takes`;
   const [pastFree, pastBilled] = [indexes[free], indexes[billed]];

@@ -1,8 +1,9 @@
 /** What app.yaml's handlers may get wrong although each can be read. */
 
 import type { FileRule, Rule } from '../../src/delivery/static/rule.ts';
+import { SCHEDULE_PATH } from '../../src/dispatch/schedules.ts';
 import { TARGETS } from '../bundle/targets.ts';
-import { error, type Findings, warning } from './finding.ts';
+import { error, type Findings, warning, withLines } from './finding.ts';
 import type { Setting } from './setting.ts';
 
 const MAX_HANDLERS = 100;
@@ -69,6 +70,22 @@ export function* checkRules(rules: readonly Rule[]): Findings {
       const remedy = 'Keep static files in a folder of their own, and name only that folder.';
       yield error(place, `This handler would publish the server's code, as in ${exposed}.`, remedy);
     }
+  }
+}
+
+/** App Engine's cron calls pass through the handlers, and take a file's 200 for success. */
+export function* checkScheduleUrls(rules: readonly Rule[], names: Iterable<string>): Findings {
+  const urls = [...names].map((name) => SCHEDULE_PATH + name);
+  const winners = urls.map((path) =>
+    rules.find(({ url, files }) => !files?.requiresFile && new RegExp(...url).test(path)),
+  );
+  for (const rule of new Set(winners)) {
+    if (!rule?.files) continue;
+    yield error(
+      { file: 'app.yaml', line: rule.line },
+      `This handler takes ${urls[winners.indexOf(rule)]}, so that schedule would never run.`,
+      withLines('Above it, add:', [`- url: ${SCHEDULE_PATH}.*`, '  script: auto']),
+    );
   }
 }
 

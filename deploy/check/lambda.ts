@@ -2,8 +2,10 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { schemasOf } from '../app/schemas.ts';
 import { checkVariables, type Subject } from './app-needs.ts';
+import { checkEvents } from './events.ts';
 import { error, type Findings, MEGABYTE, megabytes, warning } from './finding.ts';
 import { checkGateways, isVariable } from './gateways.ts';
+import { checkPackage } from './lambda-package.ts';
 import { checkYaml, type Setting } from './setting.ts';
 import { sizesIn } from './upload.ts';
 
@@ -32,7 +34,7 @@ export function checkLambda(subject: Subject): Findings {
   const { folder } = subject.project;
   return checkYaml(folder, 'serverless.yml', function* (root) {
     const functions = root.get('functions');
-    for (const each of functions.fields) yield* checkFunction(subject, each, root.get('provider'));
+    for (const each of functions.fields) yield* checkFunction(subject, each, root);
     if (!functions.exists) {
       yield error(functions, 'There is no function.', `Add one with "handler: ${MODULE}.handler".`);
     }
@@ -47,7 +49,8 @@ export function checkLambda(subject: Subject): Findings {
   });
 }
 
-function* checkFunction(subject: Subject, settings: Setting, provider: Setting): Findings {
+function* checkFunction(subject: Subject, settings: Setting, root: Setting): Findings {
+  const provider = root.get('provider');
   const inherited = (key: string) => (settings.get(key).exists ? settings : provider).get(key);
   const timeout = inherited('timeout');
   if (Number(timeout.text) > MAX_SECONDS) {
@@ -87,6 +90,8 @@ function* checkFunction(subject: Subject, settings: Setting, provider: Setting):
   }
   const streams = name === 'streamingHandler';
   yield* checkGateways(subject, { settings, provider, timeout, streams });
+  yield* checkEvents(subject.app, settings, root);
+  yield* checkPackage(subject.project.folder, settings, root);
 }
 
 function* checkVariableBytes(variables: readonly Setting[]): Findings {

@@ -1,32 +1,18 @@
 /** The files that gcloud would upload, and App Engine's limits on them. */
 
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import ignore from 'ignore';
 import { error, type Findings, MEGABYTE, megabytes } from './finding.ts';
+import { GCLOUDIGNORE, Gcloudignore } from './gcloudignore.ts';
 
 const MAX_FILES = 10_000;
 const MAX_FILES_IN_FOLDER = 1000;
 const MAX_FILE_BYTES = 32 * MEGABYTE;
 
-/** As the file that gcloud writes where there is none. */
-const DEFAULT_PATTERNS = '.gcloudignore\n.git\n.gitignore\nnode_modules/';
-
-export const GCLOUDIGNORE = { file: '.gcloudignore', line: 1 };
-
 /** Gives a test of a path from the project's folder. A folder's path ends in a slash. */
 export function uploadFilter(project: string): (path: string) => boolean {
-  const read = (name: string, included: string[]): string | undefined => {
-    const file = join(project, name);
-    if (!existsSync(file) || included.includes(name)) return undefined;
-    return readFileSync(file, 'utf8').replace(
-      /^#\s*!include:(.*)/gm,
-      (_, other: string) => read(other.trim(), [...included, name]) ?? '',
-    );
-  };
-  const patterns = read(GCLOUDIGNORE.file, []) ?? DEFAULT_PATTERNS;
-  const ignored = ignore({ ignorecase: false, allowRelativePaths: true }).add(patterns);
-  return (path) => !ignored.ignores(path);
+  const gcloudignore = new Gcloudignore(project);
+  return (path) => gcloudignore.goesUp(path);
 }
 
 /** The size of each file that passes the filter, by its path. Links are followed. */

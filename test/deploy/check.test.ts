@@ -1,9 +1,12 @@
-import { readFile, rm, truncate, utimes, writeFile } from 'node:fs/promises';
+import { appendFile, readFile, rm, truncate, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkProject } from '../../deploy/check/check.ts';
+import { sizesIn, uploadFilter } from '../../deploy/check/upload.ts';
 import { CHECKOUT, HELLO_APP, useBuiltPackage, writeFiles } from '../support/built-package.ts';
+import { cloudSdk } from '../support/older-emulator.ts';
 import { run, succeed } from '../support/processes.ts';
+import { uploadedByGcloud } from '../support/uploaded-files.ts';
 
 const { isobar, newFolder } = useBuiltPackage();
 
@@ -28,12 +31,41 @@ functions:
 const BINARY = 'runtime: nodejs26.x, apiGateway: { binaryMediaTypes: ["*/*"] }';
 const STREAMED = 'events: [http: { path: /, response: { transferMode: STREAM } }]';
 
-function findingsIn(folder: string, app = {}): string[] {
+const packing = (patterns: string, files = {}, rest = '') => ({
+  'serverless.yml': `${lambda(rest)['serverless.yml']}\npackage:\n  patterns: ${patterns}\n`,
+  ...files,
+});
+const withManifest = (manifest: object, rest = '') =>
+  gae(rest, { 'package.json': JSON.stringify(manifest, null, 2) });
+const runScripts = (names: string) =>
+  `build_env_variables: { GOOGLE_NODE_RUN_SCRIPTS: "${names}" }`;
+const deploying = (script: string, count = 1) => ({
+  ...indexes(count),
+  ...withManifest({ scripts: { 'deploy:gae': script } }),
+});
+const events = (list: string) => lambda(`events: [${list}]`, 'index.handler', BINARY);
+const otherFunction = (settings: string) => ({
+  ...lambda(`\n  other: { handler: other.handler, ${settings} }`),
+  'other.js': '',
+});
+const NIGHTLY = { schedules: new Map([['nightly', {}]]) };
+const FALLBACK = 'url: /.*, static_files: static/a.css, upload: static/a.css';
+
+function check(folder: string, app = {}) {
   const project = { folder, appFile: join(folder, 'app.ts') };
-  const subject = { project, app: { limits: { bodyBytes: 1000 }, mounts: [], ...app } };
-  return checkProject(subject, ['gae', 'lambda']).map(
+  const parts = { limits: { bodyBytes: 1000 }, mounts: [], schedules: new Map(), ...app };
+  return checkProject({ project, app: parts }, ['gae', 'lambda']);
+}
+
+function findingsIn(folder: string, app = {}): string[] {
+  return check(folder, app).map(
     ({ file, line, severity, problem }) => `${file}:${line} ${severity} ${problem}`,
   );
+}
+
+/** The lines that the findings say to copy. */
+function linesToCopy(folder: string, app = {}): string[] {
+  return check(folder, app).flatMap(({ remedy }) => remedy.split('\n    ').slice(1));
 }
 
 const find = async (files, app = {}) =>
@@ -82,6 +114,46 @@ test.each([
   [/^serverless.yml:5 error .*buffered/, lambda('url: true', 'index.streamingHandler')],
   [/^serverless.yml:5 error .*expects/, lambda('url: { invokeMode: RESPONSE_STREAM }')],
   [/^serverless.yml:5 error .*expects/, lambda(STREAMED, 'index.handler', BINARY)],
+  [/^.gcloudignore:1 error .env would/, gae('', { '.env': '' })],
+  [/^.gcloudignore:1 error a\/.env.local/, gae('', { 'a/.env.local': '' })],
+  [/^.gcloudignore:2 error .env /, gae('', { '.env': '', '.gcloudignore': '.*\n!.env' })],
+  [/^.gcloudignore:1 error .isobar\/ /, gae('', { '.isobar/a': '', '.isobar/b/c': '' })],
+  [/^.gcloudignore:2 error .*include "a "/, gae('', { '.gcloudignore': '\n#!include:a ', a: '' })],
+  [/^.gcloudignore:1 warning .*byte-order/, gae('', { '.gcloudignore': '\uFEFF*.log' })],
+  [/^.gcloudignore:1 error .*UTF-8/, gae('', { '.gcloudignore': Buffer.from('a', 'utf16le') })],
+  [/^package.json:2 error .*its dependencies/, withManifest({ dependencies: { a: '1' } })],
+  [/^package.json:2 error .*its workspaces/, withManifest({ workspaces: ['a'] })],
+  [/^package.json:3 error .*"build" script/, withManifest({ scripts: { build: 'tsc' } })],
+  [/^package.json:3 error .*"gcp-build"/, withManifest({ scripts: { 'gcp-build': 'tsc' } })],
+  [/^package.json:3 error .*"prepare"/, withManifest({ scripts: { prepare: 'husky' } })],
+  [/^package.json:3 error .*"b"/, withManifest({ scripts: { b: 'tsc' } }, runScripts('a, b'))],
+  [/^package.json:3 warning .*traffic/, deploying('gcloud app deploy app.yaml ./index.yaml -q')],
+  [/^serverless.yml:1 error .env would/, { ...lambda(), '.env': '' }],
+  [/^serverless.yml:7 error .isobar\/ /, packing('["!.isobar/"]', { '.isobar/a': '' })],
+  [/^serverless.yml:9 error a\/.env.b/, packing('\n  - "!**"\n  - "{a,b}/**"', { 'a/.env.b': '' })],
+  [
+    /^serverless.yml:7 error .env /,
+    packing('[]', { '.env': '' }, 'package: { patterns: ["!.env"] }'),
+  ],
+  [/^serverless.yml:5 error .*take sqs/, events('httpApi: "*", sqs: "arn:a"')],
+  [/^serverless.yml:5 error .*take websocket/, events('websocket: { route: $connect }')],
+  [/^serverless.yml:5 error .*take cloudFront/, events('cloudFront: { origin: a }')],
+  [/^serverless.yml:5 error .*take alexaSkill/, events('alexaSkill')],
+  [/^serverless.yml:5 error .*this schedule event/, events('schedule: rate(1 hour)')],
+  [/^serverless.yml:5 error .*this eventBridge/, events('eventBridge: { input: { a: 1 } }')],
+  [/^serverless.yml:5 error .*schedule "a"/, events('schedule: { input: { isobarSchedule: a } }')],
+  [/^serverless.yml:5 error .*integration: lambda/, events('http: { integration: lambda }')],
+  [/^serverless.yml:5 error .*async: true/, events('http: { async: true }')],
+  [
+    /^serverless.yml:6 error app .*authorizer/,
+    otherFunction('events: [http: { authorizer: app }]'),
+  ],
+  [/^serverless.yml:5 error app .*authorizer/, events('http: { authorizer: { name: app } }')],
+  [
+    /^serverless.yml:1 error app .*authorizer/,
+    lambda('', undefined, `${BINARY}, httpApi: { authorizers: { a: { functionName: app } } }`),
+  ],
+  [/^serverless.yml:6 error app .*destination/, otherFunction('destinations: { onFailure: app }')],
 ])('finds %s', async (finding, files) => {
   expect(await find(files)).toEqual([expect.stringMatching(finding)]);
 });
@@ -93,8 +165,131 @@ test.each([
   ['engines that allow the runtime', gae('', { 'package.json': '{"engines":{"node":">=20"}}' })],
   ['a streamed REST API', lambda(STREAMED, 'index.streamingHandler', BINARY)],
   ['variables and tags', lambda(`timeout: \${opt:t}\n    environment: { A: !Ref B }`)],
+  ['samples of settings', gae('', { '.env.example': '', '.env.local.sample': '', '.envrc': '' })],
+  ["a package's own .env", gae('', { '.gcloudignore': '', 'a/node_modules/b/.env': '' })],
+  ['a mark before a comment', gae('', { '.gcloudignore': '\uFEFF# A\r\n.env\r\n', '.env': '' })],
+  ['a package.json for tools', withManifest({ devDependencies: { a: '1' }, dependencies: {} })],
+  ['an empty gcp-build', withManifest({ scripts: { 'gcp-build': '', build: 'tsc' } })],
+  ['a build that is turned off', withManifest({ scripts: { build: 'tsc' } }, runScripts(''))],
+  ['a package.json in a folder', gae('', { 'a/package.json': '{"dependencies":{"a":"1"}}' })],
+  ['one deploy, with no indexes', deploying('gcloud app deploy index.yaml app.yaml', 0)],
+  ['one deploy, unpromoted', deploying('gcloud app deploy index.yaml app.yaml --no-promote')],
+  ['braces', packing('["!{.env,.isobar/**}"]', { '.env': '', '.isobar/a': '' })],
+  ["a folder's bare name", packing('["!.isobar"]', { '.isobar/a': '' })],
+  ['a variable among the patterns', packing(`["\${self:custom.a}"]`, { '.env': '' })],
+  ['useDotenv', packing('[]\nuseDotenv: true', { '.env': '', '.env.prod': '' })],
+  ['an artifact', packing('[]\n  artifact: a.zip', { '.env': '' })],
+  [
+    "a function's own patterns",
+    packing('[]\n  individually: true', { '.env': '' }, 'package: { patterns: ["!.env"] }'),
+  ],
+  ['requests', events('http: { integration: lambda-proxy }, httpApi: "*", alb: { priority: 1 }')],
+  ['an integration that calls no function', events('http: { integration: mock }')],
+  ['events in variables', events(`"\${self:custom.a}", schedule: "\${self:custom.b}"`)],
+  ["an authorizer's label", events('http: { authorizer: { name: app, arn: "arn:a" } }')],
+  ["another function's events", otherFunction('events: [sqs: "arn:a", schedule: rate(1 day)]')],
 ])('accepts %s', async (_, files) => {
   expect(await find(files)).toEqual([]);
+});
+
+test.each([
+  ['an event with its input', events('schedule: { input: { isobarSchedule: nightly } }')],
+  ['that input as JSON', events(`cloudwatchEvent: { input: '{"isobarSchedule":"nightly"}' }`)],
+  ['a fallback that needs its file', handlers(`${FALLBACK}, require_matching_file: true`)],
+])('accepts, beside a schedule, %s', async (_, files) => {
+  expect(await find(files, NIGHTLY)).toEqual([]);
+});
+
+describe('the lines to copy mend', () => {
+  const errorsIn = (folder: string) => findingsIn(folder).filter((text) => text.includes('error'));
+
+  test("a rule that takes a schedule's URL", async () => {
+    const files = { 'app.ts': '', ...handlers(FALLBACK) };
+    const folder = await newFolder(files);
+    expect(findingsIn(folder)).toEqual([]);
+    expect(findingsIn(folder, NIGHTLY)).toEqual([
+      expect.stringMatching(/^app.yaml:4 error .*\/_isobar\/schedules\/nightly/),
+    ]);
+    const lines = linesToCopy(folder, NIGHTLY).map((line) => `  ${line}\n`);
+    const mended = files['app.yaml'].replace('handlers:\n', `$&${lines.join('')}`);
+    await writeFiles(folder, { 'app.yaml': mended });
+    expect(findingsIn(folder, NIGHTLY)).toEqual([]);
+  });
+
+  test.each([
+    ['node_modules/', 'node_modules/a/dist/index.js'],
+    ['dist/*', 'node_modules/a/dist/index.js'],
+    ['package.json', 'node_modules/a/package.json'],
+    ['/build', 'server.mjs'],
+  ])('a .gcloudignore with %s', async (pattern, lost) => {
+    const built = ['server.mjs', 'node_modules/a/dist/index.js', 'node_modules/a/package.json'];
+    const folder = await newFolder({
+      ...gae('', { 'app.ts': '', '.gcloudignore': `*.map\n${pattern}\n` }),
+      ...Object.fromEntries([...built, 'a.map'].map((path) => [`build/gae/${path}`, ''])),
+    });
+    expect(errorsIn(folder)).toEqual([
+      expect.stringContaining(`.gcloudignore:2 error build/gae/${lost} would not go up`),
+    ]);
+    await appendFile(join(folder, '.gcloudignore'), linesToCopy(folder).join('\n'));
+    expect(errorsIn(folder)).toEqual([]);
+  });
+
+  test("gcloud's default .gcloudignore", async () => {
+    const folder = await newFolder({
+      ...withManifest({ scripts: { build: 'tsc' } }),
+      ...{
+        'app.ts': '',
+        '.env': '',
+        '.isobar/data.sqlite': '',
+        '.gcloudignore': 'node_modules/\n',
+      },
+    });
+    expect(errorsIn(folder)).toHaveLength(3);
+    await appendFile(join(folder, '.gcloudignore'), linesToCopy(folder).join('\n'));
+    expect(errorsIn(folder)).toEqual([]);
+  });
+
+  test.each([
+    ['"!**/node_modules/**"', [/^serverless.yml:9 error build\/lambda\/node_modules\/a.js would/]],
+    ['"!build/lambda"', [/^serverless.yml:9 error build\/lambda\/index.mjs would not/]],
+    ['"**"', [/^serverless.yml:9 error .env would/, /^serverless.yml:9 error .isobar\/ would/]],
+  ])("serverless.yml's pattern %s", async (pattern, findings) => {
+    const built = ['index.mjs', 'a.map', 'node_modules/a.js'];
+    const paths = ['app.ts', '.env', '.isobar/a', ...built.map((path) => `build/lambda/${path}`)];
+    const patterns = `\n  - "!{.env,.isobar/**,**/*.map}"\n  - ${pattern}`;
+    const folder = await newFolder(
+      packing(patterns, Object.fromEntries(paths.map((it) => [it, '']))),
+    );
+    expect(errorsIn(folder).sort()).toEqual(findings.map((each) => expect.stringMatching(each)));
+    const lines = linesToCopy(folder).map((line) => `  ${line}\n`);
+    await appendFile(join(folder, 'serverless.yml'), lines.join(''));
+    expect(errorsIn(folder)).toEqual([]);
+  });
+
+  test('a script that deploys the indexes with the app', async () => {
+    const script = 'isobar build --target gae && gcloud app deploy index.yaml app.yaml cron.yaml';
+    const folder = await newFolder({ 'app.ts': '', ...deploying(script) });
+    const scripts = JSON.parse(`{${linesToCopy(folder)}}`);
+    expect(scripts['deploy:gae']).toBe(script.replace('gcloud app deploy', 'node deploy-gae.mjs'));
+    await writeFiles(folder, withManifest({ scripts }));
+    expect(findingsIn(folder)).toEqual([]);
+  });
+});
+
+test.skipIf(!cloudSdk).each([
+  ['a byte-order mark and CRLF', '\uFEFF.env\r\n*.log \r\n/lib/\r\n'],
+  ['paths at any depth', 'lib/*.js\r[!a-z]*.l?g\n'],
+  ['a lone star', '*\n!src\n'],
+  ['double stars', 'src/**\n!src/**/*.js\n!src/**/\nlib/**/a.js\n'],
+  ['includes', '# !include:first\n'],
+])('reads %s in .gcloudignore as gcloud does', async (_, text) => {
+  const paths = ['.env', 'a.log', 'B.log', 'lib/a.js', 'src/lib/a.js', 'src/lib/b.txt'];
+  const cwd = await newFolder({
+    ...Object.fromEntries(paths.map((path) => [path, ''])),
+    ...{ '.gcloudignore': text, first: '*.txt\n#!include:second', second: '*.js' },
+  });
+  const listed = await uploadedByGcloud(cwd, await newFolder());
+  expect([...sizesIn(cwd, uploadFilter(cwd)).keys()].sort()).toEqual(listed);
 });
 
 test("compares the app's needs with the platform", async () => {
@@ -141,7 +336,7 @@ describe('the command', () => {
   });
 
   test('tells a stale build by content', async () => {
-    const files = { ...withHeader('A', 1), 'app.ts': HELLO_APP };
+    const files = { ...withHeader('A', 1), 'app.ts': HELLO_APP, '.gcloudignore': '.isobar/' };
     const cwd = await newFolder(files);
     await succeed(isobar('build', '--target', 'gae'), { cwd });
     await utimes(join(cwd, 'app.ts'), 2e9, 2e9);
@@ -163,7 +358,7 @@ describe('the command', () => {
 
   test('fails a build that holds a native module, and checks only its target', async () => {
     const cwd = await newFolder({
-      ...gae('threadsafe: true', lambda()),
+      ...gae('threadsafe: true', packing('["!.isobar/**"]')),
       'node_modules/fast/index.js': 'globalThis.fast = 1;',
       'node_modules/fast/binding.gyp': '{}',
       'app.ts': `\nimport 'fast';\n${HELLO_APP}`,
