@@ -1,29 +1,21 @@
-import { mkdir, readFile, realpath, writeFile } from 'node:fs/promises';
+import { mkdir, realpath, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import ignore from 'ignore';
 import { CommandError, parseCommandLine, UsageError } from '../command.ts';
+import type { ExistingApp } from '../init/existing-app.ts';
+import { adviceOnKeptFiles, listed } from '../init/kept-files.ts';
 import { writePackageJson } from '../init/package-json.ts';
+import { planProject } from '../init/plan.ts';
 import { readManifest } from '../manifest.ts';
-import { ownFolder } from '../own-package.ts';
 
-export const summary = 'Start a project: an app, its test and its deploy files.';
+export const summary = 'Start a project, or make an existing Node app deployable.';
 
 export const usage = `Usage: isobar init [dir]
 
   dir   The project's folder, made if it is missing. Default: the current one.
 
-No file is overwritten. An existing package.json gains only the scripts and packages it lacks.`;
-
-const FILES = [
-  'app.ts',
-  'app.test.ts',
-  'static/robots.txt',
-  'app.yaml',
-  'serverless.yml',
-  'tsconfig.json',
-  '.gcloudignore',
-  '.gitignore',
-];
+Where package.json shows a Node app, it gets an app file that runs it, and the deploy files.
+Any other folder gets a sample app, its test and the deploy files.
+No file is overwritten. An existing package.json gains only what it lacks.`;
 
 export async function run(args: string[]): Promise<void> {
   const { positionals } = parseCommandLine({ args, allowPositionals: true });
@@ -31,24 +23,26 @@ export async function run(args: string[]): Promise<void> {
   const [dir = '.'] = positionals;
   const folder = await madeFolder(dir);
   const name = projectName(folder);
+  const plan = planProject(folder, name);
+  if (plan.found) console.log(`${describe(plan.found)}\n`);
 
   const show = (outcome: string, file: string) => console.log(`${outcome.padStart(9)}  ${file}`);
-  show(await writePackageJson(folder, name), 'package.json');
-  for (const file of FILES) show(await writeTemplate(folder, file, name), file);
+  show(await writePackageJson(folder, name, plan), 'package.json');
+  for (const [file, text] of Object.entries(plan.files)) {
+    show(await writeIfMissing(join(folder, file), text), file);
+  }
 
-  const unignored = await missingFromGitignore(folder);
-  if (unignored.length > 0) console.log(`\nAdd to .gitignore:\n  ${unignored.join('\n  ')}`);
+  const advice = [...(plan.found?.notes ?? []), ...adviceOnKeptFiles(folder, plan.files)];
+  for (const text of advice) console.log(`\n${text}`);
   // An existing project keeps its own start script.
   const startsDev = readManifest(folder)?.scripts?.start === 'isobar dev';
-  const start = startsDev ? 'npm start' : 'npx isobar dev';
-  console.log(`\nNext${dir === '.' ? '' : `, in ${dir}`}:\n  npm install\n  ${start}`);
+  const steps = ['npm install', startsDev ? 'npm start' : 'npx isobar dev'];
+  console.log(`\n${listed(dir === '.' ? 'Next' : `Next, in ${dir}`, steps)}`);
 }
 
-/** A .gitignore that was kept may let the local database, or a key, be committed. */
-async function missingFromGitignore(folder: string): Promise<string[]> {
-  const ignored = ignore().add(await readFile(join(folder, '.gitignore'), 'utf8'));
-  const wanted = (await readFile(templateOf('.gitignore'), 'utf8')).trim().split(/\s+/);
-  return wanted.filter((pattern) => !ignored.ignores(pattern.replace(/^\//, '')));
+function describe({ framework, file, args, settings }: ExistingApp): string {
+  const built = settings.build ? `built by "${settings.build}" and ` : '';
+  return `Found an app on ${framework}, ${built}started by ${[file, ...args].join(' ')}.`;
 }
 
 async function madeFolder(dir: string): Promise<string> {
@@ -69,16 +63,10 @@ function projectName(folder: string): string {
   return words.join('-').slice(0, 30).replace(/-$/, '');
 }
 
-/** Templates have no leading dot: npm leaves a .gitignore out of a package. */
-function templateOf(file: string): string {
-  return join(ownFolder, 'deploy/templates', file.replace(/^\./, ''));
-}
-
-async function writeTemplate(folder: string, file: string, name: string): Promise<string> {
-  const text = (await readFile(templateOf(file), 'utf8')).replaceAll('project-name', name);
-  await mkdir(dirname(join(folder, file)), { recursive: true });
+async function writeIfMissing(file: string, text: string): Promise<'created' | 'kept'> {
+  await mkdir(dirname(file), { recursive: true });
   try {
-    await writeFile(join(folder, file), text, { flag: 'wx' });
+    await writeFile(file, text, { flag: 'wx' });
     return 'created';
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EEXIST') return 'kept';

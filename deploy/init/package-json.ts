@@ -1,25 +1,24 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Manifest, readManifest } from '../manifest.ts';
-import { ownManifest } from '../own-package.ts';
 import { ownDependency } from './origin.ts';
 
-const SCRIPTS = {
-  start: 'isobar dev',
-  test: 'vitest run',
-  typecheck: 'tsc',
-  'deploy:gae': 'isobar build --target gae && gcloud app deploy index.yaml app.yaml cron.yaml',
-  'deploy:lambda': 'isobar build --target lambda && serverless deploy',
-};
+export interface Additions {
+  readonly scripts?: object;
+  readonly devDependencies?: object;
+  /** Under `isobar`. */
+  readonly settings?: object;
+}
 
-/** Writes package.json. One that exists gains the scripts and packages it lacks, and loses none. */
+/** Writes package.json. One that exists gains what it lacks, and loses nothing. */
 export async function writePackageJson(
   folder: string,
   name: string,
+  additions: Additions,
 ): Promise<'created' | 'extended' | 'kept'> {
   const file = join(folder, 'package.json');
   const existing = readManifest(folder);
-  const manifest = extended(existing ?? { name, private: true, type: 'module' }, folder);
+  const manifest = extended(existing ?? { name, private: true, type: 'module' }, folder, additions);
   if (JSON.stringify(manifest) === JSON.stringify(existing)) return 'kept';
 
   const before = existing ? await readFile(file, 'utf8') : '';
@@ -28,26 +27,23 @@ export async function writePackageJson(
   return existing ? 'extended' : 'created';
 }
 
-function extended(manifest: Manifest, folder: string): Manifest {
-  // osls is the open Serverless Framework: it provides the `serverless` command.
-  const { osls, typescript, vitest } = ownManifest.devDependencies;
-  // tsc can't see Isobar's copy of these if Isobar is a linked folder, or pnpm installed it.
-  const types = { '@types/node': ownManifest.dependencies['@types/node'] };
+function extended(manifest: Manifest, folder: string, additions: Additions): Manifest {
   const packages = { ...manifest.dependencies, ...manifest.devDependencies };
+  const settings = notIn(manifest.isobar, additions.settings);
   return {
     ...manifest,
-    scripts: { ...manifest.scripts, ...notIn(manifest.scripts ?? {}, SCRIPTS) },
+    scripts: { ...manifest.scripts, ...notIn(manifest.scripts, additions.scripts) },
     dependencies: {
       ...manifest.dependencies,
       ...notIn(packages, { isobar: ownDependency(folder) }),
     },
-    devDependencies: {
-      ...manifest.devDependencies,
-      ...notIn(packages, { ...types, osls, typescript, vitest }),
-    },
+    devDependencies: { ...manifest.devDependencies, ...notIn(packages, additions.devDependencies) },
+    ...(Object.keys(settings).length > 0 && { isobar: { ...manifest.isobar, ...settings } }),
   };
 }
 
-function notIn(present: object, wanted: object): Record<string, string> {
-  return Object.fromEntries(Object.entries(wanted).filter(([key]) => !(key in present)));
+function notIn(present: object = {}, wanted: object = {}): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(wanted).filter(([key, value]) => value !== undefined && !(key in present)),
+  );
 }

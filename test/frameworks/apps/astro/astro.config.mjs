@@ -1,0 +1,9 @@
+import node from '@astrojs/node';
+import { defineConfig } from 'astro/config';
+
+export default defineConfig({
+  output: 'server',
+  adapter: node({ mode: 'standalone' }),
+  // Astro would put a script as small as this app's in the page.
+  vite: { build: { assetsInlineLimit: 0 } },
+});

@@ -1,0 +1,6 @@
+import { IsEmail } from 'class-validator';
+
+export class SubscriberDto {
+  @IsEmail()
+  email: string;
+}

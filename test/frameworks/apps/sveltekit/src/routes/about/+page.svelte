@@ -1,0 +1,1 @@
+<h1>Rendered by the build</h1>
