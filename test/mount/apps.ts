@@ -1,9 +1,14 @@
 /** The same small site in each framework. */
 
+import { createServer } from 'node:http';
+import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import express from 'express';
+import Fastify from 'fastify';
 import { Hono } from 'hono';
+import { defineApp } from 'isobar';
+import { mountServer } from 'isobar/mount';
 import Koa from 'koa';
 
 /** Every byte value, and the line breaks that frame chunks. */
@@ -73,3 +78,45 @@ export function honoApp() {
       return c.json({ url: pathname + search, client, scheme: protocol.slice(0, -1), headers });
     });
 }
+
+export function fastifyApp() {
+  const app = Fastify({ trustProxy: true });
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  return app
+    .setErrorHandler((_error, _request, reply) => reply.code(500).send('Internal Server Error'))
+    .post('/echo', async ({ body }) => body)
+    .get('/cookies', (_request, reply) => reply.header('set-cookie', COOKIES).send('ok'))
+    .get('/go', ({ query }, reply) => reply.redirect(query.to))
+    .get('/long', async () => LONG)
+    .get('/fail', async () => {
+      throw new Error('secret');
+    })
+    .get('/chunked', (_request, reply) => reply.type(BINARY).send(Readable.from([BYTES, BYTES])))
+    .get('/seen/:any', async ({ url, ip, protocol, headers }) => ({
+      url,
+      client: ip,
+      scheme: protocol,
+      headers,
+    }));
+}
+
+export const expressServer = () => createServer(expressApp().set('env', 'production'));
+
+/** A function that passes on whatever it is given, as wrappers do. */
+export const wrapped =
+  (inner) =>
+  (...args) =>
+    inner(...args);
+
+let startFiles = 0;
+
+/** Mounts a start file the way that a build compiles one in: as a function. */
+export function mountStart(start: () => unknown, options?) {
+  const file = resolve(`compiled-${++startFiles}.js`);
+  const key = Symbol.for('isobar.startFiles');
+  globalThis[key] = { ...globalThis[key], [file]: async () => void (await start()) };
+  return mountServer(file, options);
+}
+
+export const hostOf = (action, options = {}) =>
+  defineApp({ name: 'host', routes: { 'ALL /old/*': action }, ...options });

@@ -6,7 +6,7 @@ import { fetchHandler } from 'isobar/fetch';
 import { mount } from 'isobar/mount';
 import { expect, test } from 'vitest';
 import { describeEachTarget, outcome } from '../http/targets.ts';
-import { expressApp, honoApp, koaApp } from './apps.ts';
+import { expressApp, expressServer, fastifyApp, honoApp, koaApp } from './apps.ts';
 
 const hosting = (app, options = {}) =>
   defineApp({ name: 'host', routes: { 'ALL /old/*': mount(app) }, ...options });
@@ -97,15 +97,18 @@ test('a fetch function streams both ways', async () => {
   expect((await reader.read()).done).toBe(true);
 });
 
-test.each([expressApp, koaApp, honoApp])('a streamed body reaches %o', async (make) => {
-  const limited = fetchHandler(hosting(make(), { limits: { bodyBytes: 3 } }));
-  expect(await outcome(limited(streamed('abc')))).toBe('200 abc');
-  expect((await limited(streamed('abcd'))).status).toBe(413);
+test.each([expressApp, koaApp, honoApp, fastifyApp, expressServer])(
+  'a streamed body reaches %o',
+  async (make) => {
+    const limited = fetchHandler(hosting(make(), { limits: { bodyBytes: 3 } }));
+    expect(await outcome(limited(streamed('abc')))).toBe('200 abc');
+    expect((await limited(streamed('abcd'))).status).toBe(413);
 
-  const peek = async ({ request }, next) => (await request.text()) && next();
-  const peeking = fetchHandler(hosting(make(), { use: [peek] }));
-  expect(await outcome(peeking(streamed('abc')))).toBe('200 abc');
-});
+    const peek = async ({ request }, next) => (await request.text()) && next();
+    const peeking = fetchHandler(hosting(make(), { use: [peek] }));
+    expect(await outcome(peeking(streamed('abc')))).toBe('200 abc');
+  },
+);
 
 test('mistakes stop the start', () => {
   expect(() => mount(undefined)).toThrow('mount takes an Express, Fastify, Koa or Isobar app');

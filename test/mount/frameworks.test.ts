@@ -2,7 +2,18 @@ import { defineApp } from 'isobar';
 import { mount } from 'isobar/mount';
 import { describe, expect, test } from 'vitest';
 import { describeEachTarget } from '../http/targets.ts';
-import { BYTES, COOKIES, expressApp, honoApp, koaApp, LONG } from './apps.ts';
+import {
+  BYTES,
+  COOKIES,
+  expressApp,
+  expressServer,
+  fastifyApp,
+  honoApp,
+  koaApp,
+  LONG,
+  mountStart,
+  wrapped,
+} from './apps.ts';
 
 const bytesOf = async (response: Response) => Buffer.from(await response.arrayBuffer());
 
@@ -10,9 +21,16 @@ describeEachTarget('a mounted app', (run, target) => {
   const base = `${target.base ?? ''}/old`;
 
   describe.each([
-    ['Express', expressApp],
-    ['Koa', koaApp],
-    ['Hono', honoApp],
+    ['Express', () => mount(expressApp())],
+    ['Koa', () => mount(koaApp())],
+    ['Hono', () => mount(honoApp())],
+    ['Fastify', () => mount(fastifyApp())],
+    ['an http.Server', () => mount(expressServer())],
+    ['a (...args) listener', () => mount(wrapped(koaApp().callback()))],
+    ['a (...args) fetch function', () => mount(wrapped(honoApp().fetch))],
+    ["Express's start file", () => mountStart(() => expressServer().listen(3000))],
+    ["Fastify's start file", () => mountStart(() => fastifyApp().listen({ port: 3000 }))],
+    ["Koa's start file", () => mountStart(() => koaApp().listen(3000))],
   ])('in %s', (_name, make) => {
     const start = () =>
       run(
@@ -20,7 +38,7 @@ describeEachTarget('a mounted app', (run, target) => {
           name: 'host',
           limits: { bodyBytes: 1000 },
           routes: {
-            'ALL /old/*': mount(make()),
+            'ALL /old/*': make(),
             'GET /me': ({ request }) => [request.client, request.isHttps ? 'https' : 'http'],
           },
         }),

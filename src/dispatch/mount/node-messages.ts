@@ -29,6 +29,7 @@ export function mendResponse(
   req: IncomingMessage,
   res: ServerResponse,
   fail: (error: unknown) => void,
+  onHead: () => void,
 ): void {
   const { writeHead } = process.getBuiltinModule('node:http').ServerResponse.prototype;
   const { write, end } = res;
@@ -53,7 +54,9 @@ export function mendResponse(
       // The library would take the chunks apart as text, which ruins bytes and line breaks.
       res.removeHeader('transfer-encoding');
       res.removeHeader('trailer');
-      return writeHead.call(res, status);
+      writeHead.call(res, status);
+      onHead();
+      return res;
     },
   });
 }

@@ -3,7 +3,6 @@
 import { HttpError } from '../../http/errors.ts';
 import { asBuffer, type ByteStream, type Incoming, isStream } from '../../http/message.ts';
 import { encodeComponent } from '../../http/percent.ts';
-import { hostOf } from '../../http/url.ts';
 import { asByteString, forwardedHeaders, pathAndQuery } from './forwarded.ts';
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -16,7 +15,8 @@ export function requestBytes(incoming: Incoming): Buffer | ByteStream {
     throw new HttpError(501, `${method} is not served.`);
   }
   const headers = forwardedHeaders(incoming);
-  headers.host ??= hostOf(incoming);
+  // Node refuses a request without one.
+  headers.host ??= 'localhost';
   if (!isStream(body)) {
     const head = headBytes(incoming, headers);
     return body?.length ? Buffer.concat([head, asBuffer(body)]) : head;
