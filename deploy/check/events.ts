@@ -44,7 +44,7 @@ function* checkIntegration(event: Setting): Findings {
   const [integration, async] = [event.get('integration'), event.get('async')];
   const isMapped = integration.exists
     ? /^(lambda|aws)$/i.test(integration.text ?? '')
-    : async.text === 'true';
+    : async.text?.toLowerCase() === 'true';
   if (!isMapped) return;
   const cause = integration.exists ? integration : async;
   yield error(

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkProject } from '../../deploy/check/check.ts';
 import { sizesIn, uploadFilter } from '../../deploy/check/upload.ts';
+import { readManifest } from '../../deploy/manifest.ts';
 import { CHECKOUT, HELLO_APP, useBuiltPackage, writeFiles } from '../support/built-package.ts';
 import { cloudSdk } from '../support/older-emulator.ts';
 import { run, succeed } from '../support/processes.ts';
@@ -143,7 +144,7 @@ test.each([
   [/^serverless.yml:5 error .*this eventBridge/, events('eventBridge: { input: { a: 1 } }')],
   [/^serverless.yml:5 error .*schedule "a"/, events('schedule: { input: { isobarSchedule: a } }')],
   [/^serverless.yml:5 error .*integration: lambda/, events('http: { integration: lambda }')],
-  [/^serverless.yml:5 error .*async: true/, events('http: { async: true }')],
+  [/^serverless.yml:5 error .*async: True/, events('http: { async: True }')],
   [
     /^serverless.yml:6 error app .*authorizer/,
     otherFunction('events: [http: { authorizer: app }]'),
@@ -270,7 +271,9 @@ describe('the lines to copy mend', () => {
     const script = 'isobar build --target gae && gcloud app deploy index.yaml app.yaml cron.yaml';
     const folder = await newFolder({ 'app.ts': '', ...deploying(script) });
     const scripts = JSON.parse(`{${linesToCopy(folder)}}`);
-    expect(scripts['deploy:gae']).toBe(script.replace('gcloud app deploy', 'node deploy-gae.mjs'));
+    const fresh = await newFolder();
+    await succeed(isobar('init'), { cwd: fresh });
+    expect(scripts['deploy:gae']).toBe(readManifest(fresh).scripts['deploy:gae']);
     await writeFiles(folder, withManifest({ scripts }));
     expect(findingsIn(folder)).toEqual([]);
   });
