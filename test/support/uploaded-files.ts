@@ -1,5 +1,7 @@
 /** The files that a deploy would upload, as the deploy tools themselves tell it. */
 
+import { join } from 'node:path';
+import { CHECKOUT } from './built-package.ts';
 import { succeed } from './processes.ts';
 
 /** `config` is an empty folder, which keeps gcloud from the developer's account. */
@@ -13,4 +15,26 @@ export async function uploadedByGcloud(cwd: string, config: string): Promise<str
   };
   const command = ['gcloud', 'meta', 'list-files-for-upload', '--verbosity=error'];
   return (await succeed(command, { cwd, env })).trim().split('\n').sort();
+}
+
+const PROXY_VARIABLES = ['proxy', 'http_proxy', 'https_proxy', 'HTTP_PROXY', 'HTTPS_PROXY'];
+
+/** Unpacks the service's zip file into `folder`. `aws` must lead to an emulator. */
+export async function unpackLambdaZip(
+  cwd: string,
+  service: string,
+  folder: string,
+  aws: Record<string, string>,
+): Promise<void> {
+  const { AWS_PROFILE: _unset, ...settings } = aws;
+  const env = {
+    ...settings,
+    // So that the developer's own AWS files are out of reach.
+    HOME: join(cwd, '.serverless-home'),
+    SLS_TELEMETRY_DISABLED: '1',
+    // osls would send even loopback calls through a proxy.
+    ...Object.fromEntries(PROXY_VARIABLES.map((name) => [name, ''])),
+  };
+  await succeed([join(CHECKOUT, 'node_modules/.bin/serverless'), 'package'], { cwd, env });
+  await succeed(['python3', '-m', 'zipfile', '-e', `.serverless/${service}.zip`, folder], { cwd });
 }
