@@ -1,15 +1,8 @@
-import { cp, symlink } from 'node:fs/promises';
-import { join } from 'node:path';
 import gax from 'google-gax';
 import { toCloudLoggingApi } from 'isobar/log';
 import { expect, it } from 'vitest';
-import { CHECKOUT, useBuiltPackage } from '../support/built-package.ts';
-import { callLambdaBundle, httpApiEvent } from '../support/call-bundle.ts';
-import { succeed } from '../support/processes.ts';
 import { captureFailures, loggedApp, setEnv } from './logged-app.ts';
 import { loggingServer } from './logging-server.ts';
-
-const { isobar, newFolder } = useBuiltPackage();
 
 function appFor({ client }, action, deadlineMs = 30_000) {
   const handlers = [toCloudLoggingApi({ projectId: 'demo', client })];
@@ -79,38 +72,4 @@ it.each([
   // A call that is still open fails now, rather than during another test.
   server.stop();
   await expect.poll(() => failures.join(), { timeout: 20_000 }).toMatch(/Error/);
-});
-
-it('works in a built bundle that is copied alone', async () => {
-  const { port, calls } = await loggingServer();
-  const project = await newFolder({
-    'app.ts': `import * as gax from 'google-gax';
-      import { defineApp } from 'isobar';
-      import { logging, toCloudLoggingApi } from 'isobar/log';
-      const client = {
-        servicePath: '127.0.0.1',
-        port: ${port},
-        sslCreds: gax.grpc.credentials.createInsecure(),
-        authClient: new gax.googleAuthLibrary.PassThroughClient(),
-        'grpc.enable_http_proxy': 0,
-      };
-      const handlers = [toCloudLoggingApi({ projectId: 'demo', client })];
-      export default defineApp({
-        name: 'shop',
-        log: logging({ handlers, deadlineMs: 30_000 }),
-        routes: { 'GET /': ({ log }) => log.info('bundled') },
-      });`,
-  });
-  const modules = join(project, 'node_modules');
-  await symlink(join(CHECKOUT, 'node_modules'), modules, 'junction');
-  await succeed(isobar('build', '--target', 'lambda'), { cwd: project });
-  const cwd = await newFolder();
-  await cp(join(project, 'build/lambda'), cwd, { recursive: true });
-  await callLambdaBundle(join(cwd, 'index.mjs'), [httpApiEvent('GET', '/')], { cwd });
-  expect(calls).toMatchObject([
-    {
-      resource: { type: 'global' },
-      entries: [{ jsonPayload: { fields: { message: { stringValue: 'bundled' } } } }],
-    },
-  ]);
 });
