@@ -16,7 +16,7 @@ export interface ExistingApp {
   readonly variables: Readonly<Record<string, string>>;
   /** For `isobar` in package.json. */
   readonly settings: { build?: string; include?: readonly string[]; external?: readonly string[] };
-  /** What `npm start` does, and the deployed app won't. */
+  /** What the user may have to see to. */
   readonly notes: readonly string[];
 }
 
@@ -44,6 +44,7 @@ export function findExistingApp(folder: string, manifest: Manifest): ExistingApp
   }
 
   const { builder, assets, external } = layout;
+  const isGuess = manifest.scripts?.start !== undefined && !clues.start && !layout.start;
   const steps = sortSteps(start, manifest);
   const build = builder ? `node ${builder}` : steps.build.join(' && ');
   // A framework that builds its client files copies public/ or static/ itself.
@@ -59,6 +60,8 @@ export function findExistingApp(folder: string, manifest: Manifest): ExistingApp
     variables: Object.fromEntries(variables.filter((each) => !computed.includes(each))),
     settings: { build: build || undefined, include, external },
     notes: [
+      ...(layout.notes ?? []),
+      ...(isGuess ? [GUESSED] : []),
       ...steps.other.map((step) => `"${step}" is not run. Run it before you deploy.`),
       ...start.flags.map(noteOnFlag),
       ...computed.map(([name]) => `${name} is not set, since the shell computes it. ${SET_THEM}`),
@@ -118,6 +121,7 @@ function filesReadLater(folder: string, start: StartScript, clues: Clues): strin
   return folders.length > 0 ? folders.map((name) => `${name}/**`) : undefined;
 }
 
+const GUESSED = 'The start script was not understood. Check the path that the app file mounts.';
 const SET_THEM =
   "Put variables in app.yaml's env_variables and serverless.yml's provider.environment.";
 

@@ -3,11 +3,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { createFilesMatcher, parseTsconfig } from 'get-tsconfig';
+import type { Layout } from './frameworks.ts';
 
-export function appFileName(folder: string): string {
+export function appFileName(folder: string, { ownsAppName }: Layout): string {
   // `./app` would lead some loaders to app.ts, where it meant app.js or app/index.js.
-  const isTaken = readdirSync(folder).some((name) => /^app(\.[cm]?[jt]sx?|\.vue)?$/i.test(name));
-  const name = isTaken ? 'isobar.app.ts' : 'app.ts';
+  const isTaken = readdirSync(folder).some((name) => /^app(\.[cm]?[jt]sx?)?$/i.test(name));
+  const name = isTaken || ownsAppName ? 'isobar.app.ts' : 'app.ts';
   return isCompiled(folder, name) ? scriptName(folder, 'isobar.app.mjs') : name;
 }
 

@@ -30,6 +30,9 @@ export interface Layout {
   readonly include?: readonly string[];
   readonly external?: readonly string[];
   readonly assets?: HashedAssets;
+  /** The framework would take an app.ts for its own. */
+  readonly ownsAppName?: boolean;
+  readonly notes?: readonly string[];
 }
 
 export interface Framework {
@@ -41,6 +44,10 @@ export interface Framework {
   obstacle?(clues: Clues): string | undefined;
   layout?(clues: Clues): Layout;
 }
+
+const ASTRO_HOSTS =
+  'Astro takes every host for localhost, and so refuses forms, until astro.config lists the ' +
+  "site's own:\n  security: { allowedDomains: [{ hostname: 'www.example.com' }] }";
 
 /** The first match wins, so a framework comes before those that it can run on. */
 export const FRAMEWORKS: readonly Framework[] = [
@@ -77,6 +84,7 @@ export const FRAMEWORKS: readonly Framework[] = [
     layout: () => ({
       start: plainStart('.output/server/index.mjs'),
       external: ['./.output'],
+      ownsAppName: true,
       // Not its subfolder builds/, whose latest.json changes under one name.
       assets: { url: '/_nuxt/([^/]+)', folder: '.output/public/_nuxt' },
     }),
@@ -121,6 +129,7 @@ export const FRAMEWORKS: readonly Framework[] = [
         start: plainStart(`${out}/server/entry.mjs`),
         include: [`${out}/client/**`],
         assets: { url: '/_astro/(.+)', folder: `${out}/client/_astro` },
+        notes: config.includes('allowedDomains') ? [] : [ASTRO_HOSTS],
       };
     },
   },

@@ -41,19 +41,20 @@ export function planProject(folder: string, name: string): Plan {
 function planApp(folder: string, name: string): Plan {
   const manifest = readManifest(folder);
   if (!manifest) return planSample(name);
+  const layout = layoutOf(folder, manifest);
   const isobarApp = isobarAppIn(folder, manifest);
   if (isobarApp !== undefined) {
     if (!isobarApp.includes('mountServer')) return planSample(name);
-    return { files: deployFiles(name, layoutOf(folder, manifest)) };
+    return { files: deployFiles(name, layout) };
   }
 
   const found = findExistingApp(folder, manifest);
   if (!found) return planSample(name);
   const named = manifest.isobar?.app;
-  const app = typeof named === 'string' ? named : appFileName(folder);
+  const app = typeof named === 'string' ? named : appFileName(folder, layout);
   return {
     found,
-    files: { [app]: mountingApp(name, found), ...deployFiles(name, layoutOf(folder, manifest)) },
+    files: { [app]: mountingApp(name, found), ...deployFiles(name, layout) },
     settings: { app: app === 'app.ts' ? undefined : app, ...found.settings },
   };
 }

@@ -46,7 +46,7 @@ describe('a framework in its usual layout', () => {
     ['sveltekit', undefined, "'./build/index.js'", 'build/client/_app/immutable/'],
     ['astro', undefined, "'./dist/server/entry.mjs'", 'dist/client/_astro/'],
     ['react-router', 'isobar.app.ts', "['./build/server/index.js']", 'build/client/assets/'],
-    ['nuxt', undefined, "'./.output/server/index.mjs'", '.output/public/_nuxt/'],
+    ['nuxt', 'isobar.app.ts', "'./.output/server/index.mjs'", '.output/public/_nuxt/'],
     ['next', 'isobar.app.mjs', "'./.next/standalone/server.js'", '.next/static/'],
   ])('%s', async (name, appFile, mounted, assets) => {
     const cwd = await newFolder();
@@ -92,6 +92,12 @@ describe('a framework in its usual layout', () => {
     expect(await read('app.yaml')).toContain('static_files: site/client/_app/immutable/\\1');
   });
 
+  test('Astro is told to list its hosts', async () => {
+    const files = { 'astro.config.mjs': "import node from '@astrojs/node';" };
+    const { output } = await init(await projectWith({ dependencies: { astro: '5' } }, files));
+    expect(output).toContain('security: { allowedDomains:');
+  });
+
   test.each([
     ['@sveltejs/kit', { 'svelte.config.js': "// '@sveltejs/adapter-node'" }, 'npm install -D'],
     ['astro', { 'astro.config.mjs': 'export default {};' }, 'npx astro add node'],
@@ -127,6 +133,12 @@ describe('the start file', () => {
   ])('of %j is %s', async (scripts, file) => {
     const { app } = await init(await projectWith({ main: 'lib/index.js', scripts }, files));
     expect(app).toContain(`mountServer('./${file}')`);
+  });
+
+  test('is called a guess where the start script runs another program', async () => {
+    const scripts = { start: 'pm2-runtime start ecosystem.config.js' };
+    const { output } = await init(await projectWith({ scripts }, SERVER));
+    expect(output).toMatch(/started by server\.js.*was not understood/s);
   });
 
   test('is main where nothing else names one', async () => {

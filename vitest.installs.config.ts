@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+// These tests install and build whole frameworks, which takes minutes and the registry.
+export default defineConfig({
+  test: {
+    include: ['test/frameworks/**/*.test.ts'],
+    fileParallelism: false,
+    testTimeout: 120_000,
+    hookTimeout: 900_000,
+  },
+});
