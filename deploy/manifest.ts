@@ -6,12 +6,17 @@ type Table = Record<string, string>;
 
 /** A package.json. */
 export interface Manifest {
+  name?: string;
   version?: string;
+  type?: string;
   exports?: Table;
   scripts?: Table;
   dependencies?: Table;
   devDependencies?: Table;
-  isobar?: { app?: unknown };
+  optionalDependencies?: Table;
+  peerDependencies?: Table;
+  peerDependenciesMeta?: Record<string, unknown>;
+  isobar?: Record<string, unknown>;
   [key: string]: unknown;
 }
 

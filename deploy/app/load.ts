@@ -1,67 +1,115 @@
 /** Loads the user's app into this process. */
 
 import { randomUUID } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { BuildOptions, Plugin } from 'esbuild';
+import type { BuildOptions } from 'esbuild';
 import { type App, type AppParts, partsOf } from '../../src/dispatch/app.ts';
+import { holdPorts } from '../../src/dispatch/mount/listen.ts';
 import { CommandError } from '../command.ts';
+import { JAVASCRIPT } from '../packages.ts';
 import type { Project } from '../project.ts';
-import { appOptions, compile, ownIsobar } from './compile.ts';
+import { ownFilesToLeave, Partition } from '../unbundled/partition.ts';
+import { bundledOwnFiles, Tracer } from '../unbundled/trace.ts';
+import { type Compiled, LAZY_REQUIRE, ownIsobar } from './compile.ts';
+import { decoratorCompiler } from './decorators.ts';
 import { describeThrown } from './mistakes.ts';
-import { resolvePlainly } from './resolve-plainly.ts';
-import { savedJson } from './saved-json.ts';
+import { type AppCompilation, appOptions } from './options.ts';
+import { resolveIsobarHere } from './resolve-isobar.ts';
 
-/** Node loads installed JavaScript from where it lies: that is quick, and native parts work. */
-const installedPackages: Plugin = {
-  name: 'installed-packages',
-  setup(build) {
-    build.onResolve({ filter: /^[^./]/ }, async (args) => {
-      const file = args.kind === 'entry-point' ? undefined : await resolvePlainly(build, args);
-      if (!file || !/[\\/]node_modules[\\/].*\.[cm]?js$/.test(file)) return undefined;
-      return { path: args.kind === 'require-call' ? file : urlOf(file), external: true };
-    });
-  },
-};
+export interface LoadOptions {
+  /** Where the app is to be served. Without it, no start file is compiled, and no port opens. */
+  readonly port?: number;
+}
+
+/** The start files whose paths the app's file spells out. Any other is left to Node. */
+export function startFilesNamedIn({ folder, appFile }: Project): string[] {
+  const text = existsSync(appFile) ? readFileSync(appFile, 'utf8') : '';
+  const paths = [...text.matchAll(/\bmountServer\(\s*(['"`])(.+?)\1/g)].map((call) => call[2]);
+  return paths.map((path) => resolve(folder, path as string));
+}
 
 /** Compiles the app's own files, and leaves Isobar and other packages as imports. */
-export function loadOptions(project: Project): BuildOptions & { outfile: string } {
-  return {
-    ...appOptions(project),
-    entryPoints: [project.appFile],
-    outfile: join(project.folder, '.isobar', `app-${randomUUID()}.mjs`),
-    sourcemap: 'inline',
-    // Not esbuild's "module" condition, whose files Node may be unable to load.
-    conditions: [],
+function loadOptions(
+  project: Project,
+  partition: Partition,
+  sources: Pick<AppCompilation, 'startFiles' | 'precompile'>,
+): BuildOptions {
+  const folder = join(project.folder, '.isobar');
+  const locate = (file: string, isImport: boolean) => (isImport ? pathToFileURL(file).href : file);
+  const options = appOptions(project, {
+    ...sources,
+    startFiles: partition.bundledAmong(sources.startFiles),
+    outfile: join(folder, `app-${randomUUID()}.mjs`),
+    placeOf: (file) => relative(folder, file),
     plugins: [
-      savedJson,
-      ownIsobar((file) => ({ path: urlOf(file), external: true })),
-      installedPackages,
+      ownIsobar((file, { kind }) => ({
+        path: locate(file, kind !== 'require-call'),
+        external: true,
+      })),
+      partition.plugin(locate),
     ],
-  };
+  });
+  return { ...options, banner: { js: LAZY_REQUIRE } };
+}
+
+/** For a compilation that reads every file of the app's own, so that all are watched. */
+export function watchOptions(project: Project): BuildOptions {
+  const startFiles = startFilesNamedIn(project);
+  const partition = new Partition(project, { leavesAllPackages: true, leavesOwnFiles: 'none' });
+  return loadOptions(project, partition, { startFiles });
 }
 
 /** A mistake in the app gives a CommandError that names the file and line. */
-export async function loadApp(project: Project): Promise<AppParts> {
-  const options = loadOptions(project);
-  const { outputFiles, metafile } = await compile(options);
-  await mkdir(dirname(options.outfile), { recursive: true });
-  for (const { path, contents } of outputFiles) await writeFile(path, contents);
+export async function loadApp(project: Project, { port }: LoadOptions = {}): Promise<AppParts> {
+  const startFiles = port === undefined ? [] : startFilesNamedIn(project);
+  const { outputFiles, metafile } = await compileApp(project, startFiles);
+  const { path, contents } = outputFiles[0] as Compiled['outputFiles'][number];
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, contents);
 
   process.setSourceMapsEnabled(true);
   // Deep enough to reach the app's own call from inside a library.
   Error.stackTraceLimit = Math.max(Error.stackTraceLimit, 30);
+  // A mounted app may have kept its listen().
+  holdPorts((asked) => (port === undefined ? asked !== 0 : (asked ?? port) === port));
   let exported: { default?: App };
   try {
-    exported = await import(urlOf(options.outfile));
+    exported = await import(pathToFileURL(path).href);
   } catch (thrown) {
     const sourceFiles = Object.keys(metafile.inputs).map((file) => resolve(project.folder, file));
-    throw new CommandError(describeThrown(project, sourceFiles, thrown));
+    throw new CommandError(describeThrown(project, sourceFiles, thrown), { cause: thrown });
   } finally {
-    for (const { path } of outputFiles) await rm(path, { force: true });
+    await rm(path, { force: true });
   }
   return checkedApp(project, exported.default);
+}
+
+async function compileApp(project: Project, startFiles: readonly string[]): Promise<Compiled> {
+  const partition = new Partition(project, {
+    leavesAllPackages: true,
+    leavesOwnFiles: ownFilesToLeave(startFiles),
+  });
+  const tracer = new Tracer(project, false);
+  const precompile = decoratorCompiler(project, [project.appFile, ...startFiles]);
+  for (;;) {
+    const compiled = await partition.compile(() =>
+      loadOptions(project, partition, { startFiles, precompile }),
+    );
+    const bundled = bundledOwnFiles(project, compiled.metafile);
+    const roots = [...partition.imported, ...startFiles.filter((file) => partition.isLeft(file))];
+    // Only plain JavaScript could be loaded a second time, by Node.
+    const mayShare = [...bundled.keys(), ...partition.reasons.keys()].some((file) =>
+      JAVASCRIPT.test(file),
+    );
+    if (!mayShare) return compiled;
+    const { files, isobar } = await tracer.trace({ roots, bundled, hasPlugIns: false });
+    if (partition.leaveShared(files, compiled.metafile)) continue;
+    if (isobar.size > 0) resolveIsobarHere();
+    return compiled;
+  }
 }
 
 function checkedApp({ folder, appFile }: Project, app: App | undefined): AppParts {
@@ -78,8 +126,4 @@ function checkedApp({ folder, appFile }: Project, app: App | undefined): AppPart
   } catch (error) {
     throw new CommandError(`${where}: ${(error as Error).message}`);
   }
-}
-
-function urlOf(file: string): string {
-  return pathToFileURL(file).href;
 }

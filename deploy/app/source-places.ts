@@ -2,7 +2,7 @@
 
 import { readFile } from 'node:fs/promises';
 import { SourceMap } from 'node:module';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { resolve, sep } from 'node:path';
 import {
   type BuildFailure,
   type BuildOptions,
@@ -10,11 +10,15 @@ import {
   type Location,
   type OutputFile,
   type Plugin,
+  type PluginBuild,
 } from 'esbuild';
-import { ownFolder } from '../own-package.ts';
+import { packageFolderOf, SOURCE } from '../packages.ts';
 
-const ASKS_ITS_PLACE =
-  /\b(__(dir|file)name|import\.meta\.(url|dirname|filename)|require\.resolve)\b/;
+export const ASKS_ITS_PLACE =
+  /\b(__(dir|file)name|import\.meta\.(url|dirname|filename|main)|require\.(resolve|main))\b/;
+
+const ASKS_IF_MAIN =
+  /\brequire\.main\s*([!=])==?\s*module\b|\bmodule\s*([!=])==?\s*require\.main\b/g;
 
 const OF_THE_SOURCE = {
   __dirname: '__isobarSource.dirname',
@@ -28,33 +32,45 @@ const OF_THE_SOURCE = {
 /** For the whole bundle. Under its own name, `import.meta` would make CommonJS an ES module. */
 export const BUNDLE_PLACE = { __isobarBundleFolder: 'import.meta.dirname' };
 
-/** A place is counted from the bundle's, since both clouds keep the project's layout. */
-export const sourcePlaces: Plugin = {
-  name: 'source-places',
-  setup({ initialOptions, onLoad, onEnd }) {
-    const maps = new Map<string, string>();
-    onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, async ({ path }) => {
-      if (!isAppSource(path) || !ASKS_ITS_PLACE.test(await readFile(path, 'utf8'))) return;
-      try {
-        const [map, code] = await placed(path, initialOptions);
-        maps.set(path, map?.text ?? '');
-        return { contents: code?.text, loader: 'default' };
-      } catch (error) {
-        const { errors } = error as Partial<BuildFailure>;
-        if (errors) return { errors };
-        throw error;
-      }
-    });
-    // esbuild points at the text that it was given, and not at the user's.
-    onEnd(async ({ errors, warnings }) => {
-      for (const { location } of [...errors, ...warnings]) {
-        const path = resolve(initialOptions.absWorkingDir ?? '', location?.file ?? '');
-        const map = maps.get(path);
-        if (location && map) Object.assign(location, await inSource(location, path, map));
-      }
-    });
-  },
-};
+export interface SourceOptions {
+  /** The way from the bundle's folder to where a source file counts as lying. */
+  placeOf(file: string): string;
+  /** These count as the main module. */
+  readonly startFiles: readonly string[];
+  /** Gives code to take in place of a file's own, if there is any. */
+  precompile?: ((file: string, text: string) => Promise<string | undefined>) | undefined;
+}
+
+export function sourcePlaces(options: SourceOptions): Plugin {
+  return { name: 'source-places', setup: (bundle) => setUp(bundle, options) };
+}
+
+function setUp({ initialOptions, onLoad, onEnd }: PluginBuild, options: SourceOptions): void {
+  const maps = new Map<string, string>();
+  onLoad({ filter: SOURCE, namespace: 'file' }, async ({ path }) => {
+    if (packageFolderOf(path)) return;
+    const text = await readFile(path, 'utf8');
+    const precompiled = await options.precompile?.(path, text);
+    if (!precompiled && !ASKS_ITS_PLACE.test(text)) return;
+    try {
+      const [map, code] = await placed(path, precompiled ?? text, initialOptions, options);
+      maps.set(path, map?.text ?? '');
+      return { contents: code?.text, loader: 'default' };
+    } catch (error) {
+      const { errors } = error as Partial<BuildFailure>;
+      if (errors) return { errors };
+      throw error;
+    }
+  });
+  // esbuild points at the text that it was given, and not at the user's.
+  onEnd(async ({ errors, warnings }) => {
+    for (const { location } of [...errors, ...warnings]) {
+      const path = resolve(initialOptions.absWorkingDir ?? '', location?.file ?? '');
+      const map = maps.get(path);
+      if (location && map) Object.assign(location, await inSource(location, path, map));
+    }
+  });
+}
 
 async function inSource({ line, column }: Location, path: string, map: string) {
   const entry = new SourceMap(JSON.parse(map)).findEntry(line - 1, column);
@@ -63,15 +79,22 @@ async function inSource({ line, column }: Location, path: string, map: string) {
   return { line: entry.originalLine + 1, column: entry.originalColumn, lineText };
 }
 
-/** Neither a package's nor Isobar's. */
-export function isAppSource(file: string): boolean {
-  return (
-    !file.split(sep).includes('node_modules') && !file.startsWith(join(ownFolder, 'dist', sep))
-  );
-}
-
 /** Gives the source map, then the code. It is a build, since a transform reads no tsconfig.json. */
-async function placed(file: string, bundle: BuildOptions): Promise<OutputFile[]> {
+async function placed(
+  file: string,
+  text: string,
+  bundle: BuildOptions,
+  { placeOf, startFiles }: SourceOptions,
+): Promise<OutputFile[]> {
+  const isMain = startFiles.includes(file);
+  // Of the same length, so that the columns hold.
+  const contents = text.replace(ASKS_IF_MAIN, (test, sign, other) =>
+    String(isMain === ((sign ?? other) === '=')).padEnd(test.length),
+  );
+  const given: Plugin = {
+    name: 'given-text',
+    setup: ({ onLoad }) => onLoad({ filter: /./ }, () => ({ contents, loader: 'default' })),
+  };
   const { outputFiles } = await build({
     absWorkingDir: bundle.absWorkingDir,
     logOverride: bundle.logOverride,
@@ -82,8 +105,9 @@ async function placed(file: string, bundle: BuildOptions): Promise<OutputFile[]>
     platform: 'node',
     sourcemap: 'both',
     logLevel: 'silent',
-    define: OF_THE_SOURCE,
-    banner: { js: declarationOf(relative(dirname(bundle.outfile ?? ''), file)) },
+    define: { ...OF_THE_SOURCE, 'import.meta.main': String(isMain) },
+    banner: { js: declarationOf(placeOf(file)) },
+    plugins: [given],
   });
   return outputFiles;
 }

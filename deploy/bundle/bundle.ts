@@ -1,21 +1,28 @@
-import { mkdir, rm, writeFile } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { join, posix } from 'node:path';
 import type { AppParts } from '../../src/dispatch/app.ts';
-import { appOptions, compile, ownIsobar } from '../app/compile.ts';
+import { commonOptions, compile, LAZY_REQUIRE, ownIsobar } from '../app/compile.ts';
 import { describeMessages } from '../app/mistakes.ts';
-import { savedJson } from '../app/saved-json.ts';
 import type { Project } from '../project.ts';
 import { buildSite } from '../static/built-site.ts';
+import { findFiles } from '../static/find-files.ts';
+import { rulesOf } from '../static/rules.ts';
+import { fromFolder } from '../unbundled/files.ts';
+import type { AppCode } from './app-code.ts';
 import { onlyBackends } from './backends.ts';
-import { type BuiltFile, Chunks } from './chunks.ts';
+import { Chunks } from './chunks.ts';
+import { entryModules, entryOf, isobarStandIn } from './entry.ts';
 import { withoutMigration } from './migration.ts';
 import { TARGETS, type TargetName } from './targets.ts';
+import { type FileTree, uploadedBeside } from './upload.ts';
 import { onlyUsedUploads } from './uploads.ts';
 
+/** Paths are from the build folder. */
 export interface Bundle {
-  readonly folder: string;
-  readonly files: readonly BuiltFile[];
-  /** What the start-up file was made from, as paths from the project's folder. */
+  readonly target: TargetName;
+  readonly made: ReadonlyMap<string, Uint8Array>;
+  /** Files to copy, with binaries for this machine. */
+  readonly shipped: ReadonlyMap<string, string>;
+  /** What it was made from, as paths from the project's folder. */
   readonly inputs: readonly string[];
   /** Ready to print. Empty if there are none. */
   readonly warnings: string;
@@ -24,44 +31,77 @@ export interface Bundle {
 /** Makes a target's files in memory, so that a failure leaves the last build as it was. */
 export async function makeBundle(
   project: Project,
-  app: AppParts,
+  { app, code }: { app: AppParts; code: AppCode },
   target: TargetName,
   backends: readonly string[],
 ): Promise<Bundle> {
-  const { file, entry } = TARGETS[target];
   const folder = join(project.folder, 'build', target);
   const site = await buildSite(project, target, folder);
   const chunks = new Chunks();
+  // Without keepNames: the app's names are kept already, and Isobar's would slow every start.
   const compiled = await compile({
-    ...appOptions(project),
+    ...commonOptions(project),
     stdin: {
-      contents: entry(JSON.stringify(`./${basename(project.appFile)}`)),
-      resolveDir: dirname(project.appFile),
+      contents: entryOf(app, target),
+      resolveDir: project.folder,
       sourcefile: `${target}-entry.js`,
     },
-    outfile: join(folder, file),
+    outfile: join(folder, TARGETS[target].file),
+    format: 'esm',
+    banner: { js: requireFrom(code.layout?.root) },
     minify: true,
     sourcemap: 'linked',
+    // The first step has reported on the app's code.
+    logOverride: { 'direct-eval': 'silent' },
     plugins: [
+      entryModules(app, code, folder),
       ownIsobar((path) => ({ path })),
       onlyBackends(target, backends),
       withoutMigration,
-      savedJson,
       onlyUsedUploads(app),
       site.plugin,
       chunks.plugin,
     ],
   });
-  const files = [...compiled.outputFiles, ...(await chunks.build(project, folder, compiled))];
-  const warnings = [describeMessages(compiled.warnings), ...site.warnings].filter(Boolean);
-  const inputs = Object.keys(compiled.metafile.inputs);
-  return { folder, files: [...files, ...site.files], inputs, warnings: warnings.join('\n') };
+  const outputs = [...compiled.outputFiles, ...(await chunks.build(project, folder, compiled))];
+  const made = new Map([
+    ...[...outputs, ...site.files].map((it) => [fromFolder(folder, it.path), it.contents] as const),
+    ...[...(await isobarStandIn(code))].map(([path, text]) => [path, Buffer.from(text)] as const),
+  ]);
+  const shipped = shippedFiles(project, code, target);
+  const copied = [...shipped.values()].map((file) => fromFolder(project.folder, file));
+  const inputs = [
+    ...[compiled, code.compiled].flatMap(({ metafile }) => Object.keys(metafile.inputs)),
+    ...copied.filter((path) => !path.includes('node_modules/')),
+  ];
+  const warnings = [describeMessages(code.compiled.warnings), ...site.warnings].filter(Boolean);
+  return { target, made, shipped, inputs, warnings: warnings.join('\n') };
 }
 
-export async function writeBundle({ folder, files }: Bundle): Promise<void> {
-  await rm(folder, { recursive: true, force: true });
-  for (const { path, contents } of files) {
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, contents);
-  }
+/** Packages are sought from the project's place, where the files that name them lie. */
+function requireFrom(root = '.'): string {
+  if (root === '.') return LAZY_REQUIRE;
+  const from = `id[0]=='.'?import.meta.url:import.meta.dirname+${JSON.stringify(`/${root}/`)}`;
+  return LAZY_REQUIRE.replace('import.meta.url', () => from);
+}
+
+/** An app that counts on the build folder must find there what the deploy files list too. */
+function shippedFiles(project: Project, { layout }: AppCode, target: TargetName) {
+  if (!layout) return new Map<string, string>();
+  const served = rulesOf(project).flatMap(({ files }) =>
+    files ? findFiles(project.folder, files) : [],
+  );
+  const skipped = new Set(['app.yaml', ...served.map(({ place }) => place.path)]);
+  const listed = uploadedBeside(project, target)
+    .filter((path) => !skipped.has(path))
+    .map((path) => [posix.join(layout.root, path), join(project.folder, path)] as const);
+  return new Map([...listed, ...layout.files]);
+}
+
+/** The bundle among the other files that would go up, by their paths from the project's folder. */
+export function uploadOf(project: Project, { target, made, shipped }: Bundle): FileTree {
+  return new Map<string, Uint8Array | string>([
+    ...uploadedBeside(project, target).map((path) => [path, join(project.folder, path)] as const),
+    ...[...shipped, ...made].map(([path, source]) => [`build/${target}/${path}`, source] as const),
+  ]);
 }

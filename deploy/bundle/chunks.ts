@@ -103,6 +103,8 @@ export class Chunks {
         // Node's own import() would find no named exports in a minified sibling.
         supported: { 'dynamic-import': false },
         minify: true,
+        // node-fetch, for one, tells an AbortSignal by the name of its class.
+        keepNames: true,
         sourcemap: 'linked',
         sourcesContent: false,
         // Only a package's ES modules can be shaken.
@@ -148,7 +150,7 @@ export class Chunks {
     return chunk;
   }
 
-  /** An app may import a second module of a package, or a second version. */
+  /** A chunk may import a second module of a package, or a second version. */
   #freeName(packageName: string): string {
     const stem = packageName.replace('@', '').replace('/', '-');
     const taken = [...this.#byModule.values()].map(({ name }) => name);

@@ -34,11 +34,6 @@ export function recordBuild(folder: string, target: TargetName, inputs: readonly
   writeFileSync(file, JSON.stringify(survey(folder, target, inputs)));
 }
 
-/** Empty if the build has no record. */
-export function inputsOf(folder: string, target: TargetName): readonly string[] {
-  return readRecord(recordFile(folder, target))?.inputs ?? [];
-}
-
 export function checkFreshness(folder: string, target: TargetName): Findings {
   return catching('app.yaml', function* () {
     const remedy = `Run "isobar build --target ${target}".`;

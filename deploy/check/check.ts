@@ -4,13 +4,11 @@ import type { TargetName } from '../bundle/targets.ts';
 import { CommandError } from '../command.ts';
 import type { Project } from '../project.ts';
 import type { Subject } from './app-needs.ts';
-import { checkFreshness, inputsOf, startFileOf } from './build-record.ts';
+import { checkFreshness, startFileOf } from './build-record.ts';
 import { describeFinding, type Finding, type Findings } from './finding.ts';
 import { checkGae, checkSite } from './gae.ts';
 import { checkLambda } from './lambda.ts';
 import { checkMountedApps } from './mounted-apps.ts';
-import { checkNativeModules } from './native-modules.ts';
-import { checkRunTimeFiles } from './run-time-files.ts';
 
 export const PLATFORMS = {
   gae: { file: 'app.yaml', check: checkGae },
@@ -39,10 +37,7 @@ function* findAll(subject: Subject, targets: readonly TargetName[]): Findings {
   for (const target of targets) {
     if (!hasDeployFile(project, target)) continue;
     yield* PLATFORMS[target].check(subject);
-    if (!isBuilt(project, target)) continue;
-    yield* checkFreshness(project.folder, target);
-    yield* checkNativeModules(project, target);
-    yield* checkRunTimeFiles(project.folder, target, inputsOf(project.folder, target));
+    if (isBuilt(project, target)) yield* checkFreshness(project.folder, target);
   }
 }
 

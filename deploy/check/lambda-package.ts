@@ -4,6 +4,7 @@ import { globSync } from 'tinyglobby';
 import { error, type Findings, type Place, withLines } from './finding.ts';
 import { isVariable } from './gateways.ts';
 import { neededFiles } from './needed-files.ts';
+import { decider } from './package-patterns.ts';
 import { leak, privateItems } from './private-files.ts';
 import type { Setting } from './setting.ts';
 
@@ -55,15 +56,7 @@ function isOn({ exists, text }: Setting): boolean {
 
 /** The last pattern that matches each file. */
 function decidersIn(folder: string, patterns: readonly Pattern[]): Map<string, Pattern> {
-  const deciders = new Map<string, Pattern>();
-  for (const pattern of patterns) {
-    const glob = pattern.text.replace(/^!/, '');
-    // Unlike in .gitignore, a pattern with a slash at either end matches no file of the project.
-    if (/^\/|\/$|^\.\.\/|^$/.test(glob)) continue;
-    // A folder's bare name leaves out its files, but brings none in.
-    const expandDirectories = pattern.text.startsWith('!');
-    const options = { cwd: folder, dot: true, expandDirectories, ignore: UNSEARCHED };
-    for (const path of globSync(glob, options)) deciders.set(path, pattern);
-  }
-  return deciders;
+  const decide = decider(patterns);
+  const paths = globSync('**', { cwd: folder, dot: true, ignore: UNSEARCHED });
+  return new Map(paths.map((path) => [path, decide(path) as Pattern]));
 }

@@ -1,4 +1,4 @@
-import ignore from 'ignore';
+import picomatch from 'picomatch';
 import { readDeployFile } from '../emulators/settings.ts';
 
 interface Packaged {
@@ -9,17 +9,24 @@ interface ServerlessYml extends Packaged {
   functions: Record<string, Packaged | undefined>;
 }
 
-/** Gives a test of whether serverless.yml packs a file. The last pattern that matches decides. */
+/** Gives a test of whether serverless.yml packs a file. */
 export function packageFilter(folder: string): (path: string) => boolean {
   const settings = readDeployFile<ServerlessYml>({ folder }, 'serverless.yml');
   const patterns = [settings, ...Object.values(settings.functions ?? {})]
     .flatMap((each) => each?.package?.patterns ?? [])
-    .map(String);
-  // Braces, groups and variables are beyond this matcher, which then gives the benefit of the doubt.
-  if (patterns.some((pattern) => /[{(]/.test(pattern))) return () => true;
-  const rules = patterns.map((pattern) => ({
-    packs: !pattern.startsWith('!'),
-    matcher: ignore({ ignorecase: false }).add(pattern.replace(/^!?(\.\/)?/, '/')),
-  }));
-  return (path) => rules.findLast(({ matcher }) => matcher.ignores(path))?.packs ?? true;
+    .map((pattern) => ({ text: String(pattern) }));
+  const decide = decider(patterns);
+  return (path) => !decide(path)?.text.startsWith('!');
+}
+
+/** Gives a way to find the pattern that decides on a file, which is the last that matches. */
+export function decider<Pattern extends { readonly text: string }>(patterns: readonly Pattern[]) {
+  const matchers = patterns.flatMap((pattern) => {
+    const glob = pattern.text.replace(/^!/, '');
+    // A folder's bare name leaves out its files, but brings none in.
+    const globs = glob === pattern.text ? [glob] : [glob, `${glob}/**`];
+    // Unlike in .gitignore, a pattern with a slash at either end matches no file of the project.
+    return /^\/|\/$|^$/.test(glob) ? [] : { pattern, matches: picomatch(globs, { dot: true }) };
+  });
+  return (path: string) => matchers.findLast(({ matches }) => matches(path))?.pattern;
 }

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { context, type Plugin } from 'esbuild';
-import { loadOptions } from '../app/load.ts';
+import { startFilesNamedIn, watchOptions } from '../app/load.ts';
+import { runOwnBuild } from '../app/own-build.ts';
 import { CommandError } from '../command.ts';
 import { freePort } from '../emulators/server-process.ts';
 import { startServices } from '../emulators/services.ts';
@@ -16,6 +18,7 @@ export async function supervise(job: Job): Promise<void> {
   const { project, platform, stage } = job;
   const port = job.port === 0 ? await freePort() : await checkedPort(job.port);
   const url = `http://${HOST}:${port}${stage ? `/${stage}` : ''}`;
+  if (!startFilesNamedIn(project).every(existsSync)) runOwnBuild(project);
   const service = platform === 'node' ? undefined : await startServices(platform);
   let finish: (problem?: string) => void = () => {};
   const finished = new Promise<string | undefined>((resolve) => {
@@ -45,7 +48,7 @@ export async function supervise(job: Job): Promise<void> {
 
 /** Calls back at once, and whenever a file that the app imports, or fails to, changes. */
 async function watchApp(project: Project, onChange: () => void): Promise<() => Promise<void>> {
-  const options = loadOptions(project);
+  const options = watchOptions(project);
   const notify: Plugin = { name: 'notify', setup: (build) => build.onEnd(onChange) };
   const watcher = await context({ ...options, plugins: [...(options.plugins ?? []), notify] });
   await watcher.watch();

@@ -5,6 +5,8 @@ import { createServer } from 'node:http';
 import { inspect } from 'node:util';
 import { stop as stopEsbuild } from 'esbuild';
 import { listenLocally } from '../../handlers/node/listen.ts';
+import type { Instance } from '../../src/dispatch/instance.ts';
+import { startServers } from '../../src/dispatch/mount/servers.ts';
 import { loadApp } from '../app/load.ts';
 import { CommandError } from '../command.ts';
 import { rulesOf } from '../static/rules.ts';
@@ -15,9 +17,10 @@ async function serveApp(job: Job): Promise<void> {
   const { project, port, platform } = job;
   // For a mistake in app.yaml to be shown without a stack.
   rulesOf(project);
-  const app = await loadApp(project);
+  const app = await loadApp(project, platform === 'node' ? { port } : {});
   if (platform === 'node') {
-    await listenLocally(app, { port, host: HOST, isDev: true, prepare: prepareDatabase });
+    const prepare = (instance: Instance) => prepareDatabase(instance).then(() => startServers(app));
+    await listenLocally(app, { port, host: HOST, isDev: true, prepare });
   } else {
     await (await import('../emulators/serve.ts')).serveEmulated(job, platform, app);
   }

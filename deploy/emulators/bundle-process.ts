@@ -5,9 +5,11 @@ import type { Variables } from './settings.ts';
 export function forkBundle(
   file: string,
   args: string[],
+  cwd: string,
   { declared, platform }: Record<'declared' | 'platform', Variables>,
 ): ChildProcess {
   const child = fork(file, args, {
+    cwd,
     execArgv: ['--enable-source-maps', '--import', new URL('lend.js', import.meta.url).href],
     env: { ...declared, ...process.env, ...platform },
     serialization: 'advanced',

@@ -7,6 +7,8 @@ export interface Emulation {
   readonly job: Job;
   /** The app as the emulator's own process has loaded it, with the same data as the bundle. */
   readonly instance: Instance;
+  /** Holds what a deploy would upload, and nothing else. */
+  readonly folder: string;
   /** The file that the platform starts. */
   readonly entryFile: string;
 }

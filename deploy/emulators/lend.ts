@@ -1,6 +1,7 @@
 /** Loaded before a bundle, to lend it the backends that are never deployed. */
 
 import { LENT } from '../../handlers/shared/database-url.ts';
+import { holdPorts } from '../../src/dispatch/mount/listen.ts';
 
 const backends = {
   sqlite: async (url: string) => (await import('../../src/db/backends/sqlite/index.ts')).open(url),
@@ -8,6 +9,9 @@ const backends = {
 };
 
 Object.assign(globalThis, { [LENT]: backends });
+
+// In the cloud each instance has all ports to itself. Here they would clash.
+holdPorts((port) => port !== 0);
 
 // However the emulator ends, its channel closes.
 process.on('disconnect', () => process.exit());

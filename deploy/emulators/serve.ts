@@ -1,14 +1,14 @@
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { Server } from 'node:net';
+import { join, resolve } from 'node:path';
 import { localPlatform } from '../../handlers/shared/local-platform.ts';
 import type { AppParts } from '../../src/dispatch/app.ts';
 import { Instance } from '../../src/dispatch/instance.ts';
+import { compileAppCode } from '../bundle/app-code.ts';
 import { backendsFor } from '../bundle/backends.ts';
-import { makeBundle, writeBundle } from '../bundle/bundle.ts';
+import { makeBundle, uploadOf } from '../bundle/bundle.ts';
 import { TARGETS, type TargetName } from '../bundle/targets.ts';
-import { describeFinding } from '../check/finding.ts';
-import { checkRunTimeFiles } from '../check/run-time-files.ts';
+import { uploadFilterOf, writeApart } from '../bundle/upload.ts';
 import { prepareDatabase } from '../dev/database.ts';
 import { HOST, type Job } from '../dev/protocol.ts';
 import type { Emulator } from './emulator.ts';
@@ -33,34 +33,35 @@ export async function serveEmulated(job: Job, target: TargetName, app: AppParts)
     process.env[name] ||= value;
   }
   const data = {
-    DATABASE_URL: localPlatform.databaseUrl(),
-    STORAGE_URL: localPlatform.storageUrl(),
+    DATABASE_URL: withAbsolutePath(localPlatform.databaseUrl()),
+    STORAGE_URL: withAbsolutePath(localPlatform.storageUrl()),
   };
   Object.assign(process.env, data);
   const instance = new Instance(app, localPlatform);
   await prepareDatabase(instance);
 
   const added = Object.values(data).flatMap((url) => BACKEND_OF[url?.split(':')[0] ?? ''] ?? []);
-  const entryFile = await buildApart(job, target, app, added);
-  const frontEnd = await emulator.start({ job, instance, entryFile });
+  const folder = await buildApart(job, target, app, added);
+  const entryFile = join(folder, 'build', target, TARGETS[target].file);
+  const frontEnd = await emulator.start({ job, instance, folder, entryFile });
   const server = frontServer(instance, frontEnd, emulator.requestBytes);
-  await once(server.listen(job.port, HOST), 'listening');
+  // Past the hold on the app's own listen().
+  await once(Server.prototype.listen.call(server, { port: job.port, host: HOST }), 'listening');
 }
 
-/** Not in build/, which may be about to be deployed, but as deep, so that relative paths hold. */
+/** Gives a folder with what a deploy would upload. build/ may be about to be deployed itself. */
 async function buildApart({ project }: Job, target: TargetName, app: AppParts, added: string[]) {
-  const bundle = await makeBundle(project, app, target, backendsFor(target, added));
+  const code = await compileAppCode(project, app);
+  const bundle = await makeBundle(project, { app, code }, target, backendsFor(target, added));
   if (bundle.warnings) console.warn(bundle.warnings);
-  // Here the bundle finds all of the project's files, so their absence would not show.
-  for (const finding of checkRunTimeFiles(project.folder, target, bundle.inputs)) {
-    console.warn(describeFinding(finding));
-  }
-  const folder = join(project.folder, '.isobar', `${target}-${process.pid}`);
-  const files = bundle.files.map(({ path, contents }) => ({
-    path: join(folder, relative(bundle.folder, path)),
-    contents,
-  }));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  await writeBundle({ ...bundle, folder, files });
-  return join(folder, TARGETS[target].file);
+  const goesUp = uploadFilterOf(project, target) ?? (() => true);
+  return writeApart(new Map([...uploadOf(project, bundle)].filter(([path]) => goesUp(path))));
+}
+
+/** The bundle runs in another folder. */
+function withAbsolutePath(url: string | undefined): string | undefined {
+  return url?.replace(
+    /^(sqlite:(?:\/\/)?|file:)(?!:memory:|\/)(.+)/,
+    (_, scheme, path) => scheme + resolve(path),
+  );
 }

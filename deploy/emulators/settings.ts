@@ -26,6 +26,26 @@ export function readDeployFile<Shape>(
   }
 }
 
+interface FunctionSettings {
+  handler?: string;
+  timeout?: unknown;
+  runtime?: unknown;
+  architecture?: unknown;
+  environment?: Record<string, unknown>;
+}
+
+interface ServerlessYml {
+  provider: FunctionSettings;
+  functions: Record<string, FunctionSettings | undefined>;
+}
+
+/** Those of the first function that runs the bundle, over the provider's. */
+export function lambdaSettings(project: Project): FunctionSettings {
+  const { provider, functions } = readDeployFile<ServerlessYml>(project, 'serverless.yml');
+  const own = Object.values(functions ?? {}).find((one) => one?.handler?.includes('build/lambda'));
+  return { ...provider, ...own, environment: { ...provider?.environment, ...own?.environment } };
+}
+
 /** Those with a plain value. One that the deploy would work out is left to the shell. */
 export function plainVariables(declared: Record<string, unknown> | undefined): Variables {
   const plain = Object.entries(declared ?? {}).filter(

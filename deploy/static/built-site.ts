@@ -20,7 +20,7 @@ import { rulesOf } from './rules.ts';
 const MODULES = join(ownFolder, 'dist/src/delivery/static');
 const CHUNK = './chunks/static-site.cjs';
 /** In the bundle's folder. */
-export const COPIES = 'static';
+const COPIES = 'static';
 
 export interface BuiltSite {
   /** For the app's bundle. */

@@ -359,15 +359,14 @@ describe('the command', () => {
     expect(await succeed(isobar('check'), { cwd })).toContain('warning: There is no record');
   });
 
-  test('fails a build that holds a native module, and checks only its target', async () => {
+  test('fails a build that has an error, and checks only its target', async () => {
     const cwd = await newFolder({
-      ...gae('threadsafe: true', packing('["!.isobar/**"]')),
-      'node_modules/fast/index.js': 'globalThis.fast = 1;',
-      'node_modules/fast/binding.gyp': '{}',
-      'app.ts': `\nimport 'fast';\n${HELLO_APP}`,
+      ...gae('threadsafe: true', packing('["**"]')),
+      '.env': 'KEY=1',
     });
     const { status, output } = await run(isobar('build', '--target', 'lambda'), { cwd });
     expect(status).toBe(1);
-    expect(output).toMatch(/app.ts:2: error: fast is a native.*\n {2}Use .*\nCorrect 1 error/);
+    expect(output).toMatch(/serverless.yml:\d+: error: \.env /);
+    expect(output).not.toContain('threadsafe');
   });
 });

@@ -1,4 +1,5 @@
-import { readdir, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readDeployFile } from '../../deploy/emulators/settings.ts';
@@ -95,7 +96,7 @@ describe.each(['gae', 'lambda'])('dev --platform %s', (platform) => {
     dev.child.kill('SIGKILL');
     await dev.closed;
     await eventually(() => expect([isAlive(first.pid), isAlive(last.pid)]).toEqual([false, false]));
-    expect((await readdir(join(dev.cwd, '.isobar'))).join()).not.toContain(platform);
+    await eventually(() => expect([first.file, last.file].filter(existsSync)).toEqual([]));
   });
 });
 

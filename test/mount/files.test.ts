@@ -1,10 +1,10 @@
-import { appendFile, cp, readFile, symlink } from 'node:fs/promises';
-import { join } from 'node:path';
+import { cp, symlink } from 'node:fs/promises';
+import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { checkRunTimeFiles } from '../../deploy/check/run-time-files.ts';
+import { Tracer } from '../../deploy/unbundled/trace.ts';
 import { CHECKOUT, useBuiltPackage, writeFiles } from '../support/built-package.ts';
 import { callLambdaBundle, httpApiEvent } from '../support/call-bundle.ts';
-import { startServing, succeed } from '../support/processes.ts';
+import { run, startServing, succeed } from '../support/processes.ts';
 
 const { isobar, newFolder } = useBuiltPackage();
 
@@ -45,26 +45,16 @@ test.each(['node', 'lambda'])('an app finds its own files under dev on %s', asyn
   for (const [path, text] of Object.entries(ANSWERS)) {
     expect(await (await fetch(dev.url + path)).text()).toBe(text);
   }
-  expect(dev.output().includes('would not be deployed')).toBe(platform === 'lambda');
 });
 
-test('build names the files to deploy, and the bundle finds them in the cloud', async () => {
+test('build ships those files, and the bundle finds them in the cloud', async () => {
   const project = await newProject();
   const output = await succeed(isobar('build'), { cwd: project });
-  expect(output).toContain('old/shop.cjs:3: warning: This reads old/public, which would not be');
-  expect(output).toContain('Add "- old/public/**" to package.patterns');
-  expect(output).toContain('Add "!/old" to .gcloudignore');
-
-  await appendFile(join(project, '.gcloudignore'), '!/old\n!/src\n');
-  const settings = await readFile(join(project, 'serverless.yml'), 'utf8');
-  const patterns = '- build/lambda/**\n    - old/public/**\n    - src/motto.txt';
-  await writeFiles(project, { 'serverless.yml': settings.replace('- build/lambda/**', patterns) });
+  expect(output).toContain('build/lambda/old/*');
   expect(await succeed(isobar('check'), { cwd: project })).toBe('No findings.\n');
 
   const cwd = await newFolder();
-  for (const path of ['build/lambda', 'old/public', 'src/motto.txt']) {
-    await cp(join(project, path), join(cwd, path), { recursive: true });
-  }
+  await cp(join(project, 'build/lambda'), join(cwd, 'build/lambda'), { recursive: true });
   await writeFiles(project, { 'src/motto.txt': 'Left behind', 'old/public/a.txt': 'Left behind' });
   const events = Object.keys(ANSWERS).map((path) => httpApiEvent('GET', path));
   const { replies } = await callLambdaBundle(join(cwd, 'build/lambda/index.mjs'), events, { cwd });
@@ -72,22 +62,36 @@ test('build names the files to deploy, and the bundle finds them in the cloud', 
     Buffer.from(body, isBase64Encoded ? 'base64' : 'utf8').toString(),
   );
   expect(texts).toEqual(Object.values(ANSWERS));
+  expect((await run(isobar('check'), { cwd: project })).output).toContain('is stale');
 });
 
 test.each([
-  ["app.set('views', path.join(__dirname, '..', 'views'))", ['reads views,']],
-  ["app.set('views', './views')", ['reads views,']],
-  ["app.use('/views', express.static('lib/data'))", ['reads lib/data,']],
-  ["readFileSync('lib/data/a.json', 'utf8')", ['reads lib/data/a.json,']],
-  [`readFileSync(\`\${__dirname}/data/\${name}\`)`, ['reads lib/data,']],
-  ["new URL('./data/a.json', import.meta.url)", ['reads lib/data/a.json,']],
-  ["app.set('view engine', 'pug')", ['view engine pug', 'reads views,']],
-  ["app.set('view engine', 'pug').engine('pug', pug.__express)", ['reads views,']],
-  ["join(__dirname, '..'); join(__dirname, 'absent'); readFile('/')", []],
-  ["app.get('/views', show)\n// readFile('views')", []],
-])('in %s, check finds %j', async (code, problems) => {
-  const files = { 'views/a.pug': '', 'lib/data/a.json': '', '.gcloudignore': '/*' };
+  ["app.set('views', path.join(__dirname, '..', 'views'))", ['views/a.pug']],
+  ["app.set('views', './views')", ['views/a.pug']],
+  ["app.use('/views', express.static('lib/data'))", ['lib/data/a.json']],
+  ["app.use(serve('public'))", ['public/a.css']],
+  ["register(files, { root: 'public' })", ['public/a.css']],
+  ["readFileSync('lib/data/a.json', 'utf8')", ['lib/data/a.json']],
+  [`readFileSync(\`\${__dirname}/data/\${name}\`)`, ['lib/data/a.json']],
+  ["readFileSync(join(root, 'lib', 'data', name))", ['lib/data/a.json']],
+  ["new URL('./data/a.json', import.meta.url)", ['lib/data/a.json']],
+  ["app.set('view engine', 'pug')", ['views/a.pug']],
+  ["join(__dirname, '..'); join(__dirname, 'absent'); readFile('/'); readFile('/etc/hosts')", []],
+  ["app.get('/views', show); stream.on('public', show)\n// readFile('views')", []],
+  ["readFileSync('.env'); readFileSync(join(process.cwd(), '.env.local')); open('.isobar')", []],
+])('for %s, the build ships %j', async (code, shipped) => {
+  const paths = [
+    'views/a.pug',
+    'lib/data/a.json',
+    'public/a.css',
+    '.env',
+    '.env.local',
+    '.isobar/a',
+  ];
+  const files = Object.fromEntries(paths.map((path) => [path, '']));
   const folder = await newFolder({ ...files, 'lib/a.js': code });
-  const found = [...checkRunTimeFiles(folder, 'gae', ['lib/a.js'])].map(({ problem }) => problem);
-  expect(found).toEqual(problems.map((problem) => expect.stringContaining(problem)));
+  const appFile = join(folder, 'lib/a.js');
+  const request = { roots: [], bundled: new Map([[appFile, new Set()]]), hasPlugIns: false };
+  const { files: traced } = await new Tracer({ folder, appFile }, true).trace(request);
+  expect([...traced].map((file) => relative(folder, file))).toEqual(shipped);
 });

@@ -48,11 +48,11 @@ export const appEngine: Emulator = {
 };
 
 async function startInstance(
-  { entryFile }: Emulation,
+  { entryFile, folder }: Emulation,
   appYaml: Partial<AppYaml>,
 ): Promise<Transport> {
   const port = await freePort();
-  const child = forkBundle(entryFile, [], {
+  const child = forkBundle(entryFile, [], folder, {
     declared: { NODE_ENV: 'production', ...plainVariables(appYaml.env_variables) },
     platform: {
       PORT: String(port),

@@ -6,20 +6,9 @@ import { usesLoopback } from '../../../src/db/backends/dynamodb/address.ts';
 import { HOST } from '../../dev/protocol.ts';
 import { forkBundle } from '../bundle-process.ts';
 import type { Emulation, Emulator } from '../emulator.ts';
-import { plainVariables, readDeployFile, type Variables } from '../settings.ts';
+import { lambdaSettings, plainVariables, type Variables } from '../settings.ts';
 import { ensureBucket } from './bucket.ts';
 import { Pool } from './pool.ts';
-
-interface FunctionSettings {
-  handler?: string;
-  timeout?: unknown;
-  environment?: Record<string, unknown>;
-}
-
-interface ServerlessYml {
-  provider: FunctionSettings;
-  functions: Record<string, FunctionSettings | undefined>;
-}
 
 /** The Serverless Framework's. */
 const DEFAULT_TIMEOUT = 6;
@@ -71,11 +60,10 @@ export const lambda: Emulator = {
   },
 };
 
-function poolFor({ job, instance, entryFile }: Emulation): Pool {
-  const { provider, functions } = readDeployFile<ServerlessYml>(job.project, 'serverless.yml');
-  const own = Object.values(functions ?? {}).find((one) => one?.handler?.includes('build/lambda'));
+function poolFor({ job, instance, entryFile, folder }: Emulation): Pool {
+  const settings = lambdaSettings(job.project);
   const variables = {
-    declared: plainVariables({ ...provider?.environment, ...own?.environment }),
+    declared: plainVariables(settings.environment),
     platform: {
       AWS_EXECUTION_ENV: 'AWS_Lambda_nodejs24.x',
       AWS_LAMBDA_FUNCTION_NAME: instance.app.name,
@@ -85,8 +73,8 @@ function poolFor({ job, instance, entryFile }: Emulation): Pool {
     },
   };
   const runtime = join(import.meta.dirname, 'runtime.js');
-  const timeout = Number(own?.timeout ?? provider?.timeout) || DEFAULT_TIMEOUT;
-  return new Pool(() => forkBundle(runtime, [entryFile], variables), timeout);
+  const timeout = Number(settings.timeout) || DEFAULT_TIMEOUT;
+  return new Pool(() => forkBundle(runtime, [entryFile], folder, variables), timeout);
 }
 
 /** The function runs on when the gateway has stopped waiting. */

@@ -1,0 +1,52 @@
+/** How the app's own code is compiled, for `dev` and for `build` alike. */
+
+import { relative, sep } from 'node:path';
+import type { BuildOptions, Plugin } from 'esbuild';
+import type { Project } from '../project.ts';
+import { CONDITIONS, commonOptions } from './compile.ts';
+import { savedJson } from './saved-json.ts';
+import { BUNDLE_PLACE, type SourceOptions, sourcePlaces } from './source-places.ts';
+
+export interface AppCompilation extends SourceOptions {
+  readonly outfile: string;
+  /** They decide what is left out of the output. */
+  readonly plugins: readonly Plugin[];
+}
+
+export function appOptions(project: Project, compilation: AppCompilation): BuildOptions {
+  const { outfile, plugins, startFiles } = compilation;
+  return {
+    ...commonOptions(project),
+    ...(startFiles.length === 0
+      ? { entryPoints: [project.appFile] }
+      : { stdin: { contents: entryWith(project, startFiles), resolveDir: project.folder } }),
+    outfile,
+    format: 'esm',
+    sourcemap: 'inline',
+    // Code reads the names of classes and functions: for tables, for injection, to tell types.
+    keepNames: true,
+    conditions: CONDITIONS,
+    // A package gets the bundle's place, and the app's own files get theirs from `sourcePlaces`.
+    define: {
+      __dirname: 'import.meta.dirname',
+      __filename: 'import.meta.filename',
+      ...BUNDLE_PLACE,
+    },
+    // Of a route that is written twice, JavaScript keeps the second and defineApp sees no other.
+    logOverride: { 'duplicate-object-key': 'error' },
+    plugins: [...plugins, savedJson, sourcePlaces(compilation)],
+  };
+}
+
+/** `mountServer` looks here for a start file that is compiled in, by its absolute path. */
+function entryWith({ folder, appFile }: Project, startFiles: readonly string[]): string {
+  const quoted = (file: string) =>
+    JSON.stringify(`./${relative(folder, file).replaceAll(sep, '/')}`);
+  const loaders = startFiles
+    .map(quoted)
+    .map(
+      (path) => `[process.getBuiltinModule('node:path').resolve(${path})]: () => import(${path})`,
+    );
+  return `export { default } from ${quoted(appFile)};
+    globalThis[Symbol.for('isobar.startFiles')] = { ${loaders.join(', ')} };`;
+}

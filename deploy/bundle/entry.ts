@@ -1,0 +1,111 @@
+/** Joins the app's compiled code to a platform's handler, and to what lies beside the bundle. */
+
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Plugin } from 'esbuild';
+import type { AppParts } from '../../src/dispatch/app.ts';
+import { serversIn } from '../../src/dispatch/mount/servers.ts';
+import { ISOBAR } from '../app/compile.ts';
+import { entryPointFile, ownFolder } from '../own-package.ts';
+import type { AppCode } from './app-code.ts';
+import { TARGETS, type TargetName } from './targets.ts';
+
+/** Where the bundle and the modules that Node loads find each other's exports. */
+const SHARED = "globalThis[Symbol.for('isobar.modules')]";
+
+const quoted = JSON.stringify;
+const ownModule = (path: string) => quoted(join(ownFolder, 'dist/src/dispatch/mount', path));
+
+export function entryOf(app: AppParts, target: TargetName): string {
+  const lines = ["import 'setup:';", TARGETS[target].entry("'app:'")];
+  if (serversIn(app).length > 0) {
+    lines.push(
+      `import { startServers } from ${ownModule('servers.js')};`,
+      'await startServers(app);',
+    );
+  }
+  return lines.join('\n');
+}
+
+export function entryModules(app: AppParts, code: AppCode, folder: string): Plugin {
+  const appFile = join(folder, 'app-code');
+  return {
+    name: 'entry-modules',
+    setup(build) {
+      build.onResolve({ filter: /^(setup|app):$/ }, ({ path }) =>
+        path === 'app:' ? { path: appFile } : { path, namespace: 'setup' },
+      );
+      build.onResolve({ filter: /./ }, ({ path, importer, namespace, kind }) => {
+        if (ISOBAR.test(path)) return undefined;
+        if (namespace === 'setup' && kind === 'dynamic-import') return { path, external: true };
+        if (importer !== appFile) return undefined;
+        const isShared = kind === 'import-statement' && path.startsWith('./');
+        if (!isShared) return { path, external: true };
+        // esbuild takes the format from the extension.
+        return { path: `${path}.cjs`, namespace: 'shared', pluginData: path };
+      });
+      build.onLoad({ filter: /app-code$/, namespace: 'file' }, ({ path }) =>
+        path === appFile
+          ? { contents: code.compiled.outputFiles[0]?.text, loader: 'js' }
+          : undefined,
+      );
+      build.onLoad({ filter: /./, namespace: 'setup' }, () => ({
+        contents: setupOf(app, code),
+        resolveDir: ownFolder,
+      }));
+      // By getters, as a module may assign to its exports later.
+      build.onLoad({ filter: /./, namespace: 'shared' }, ({ pluginData: path }) => ({
+        contents: `const loaded = ${SHARED}[${quoted(path)}];
+          Object.defineProperty(exports, '__esModule', { value: true });
+          for (const name in loaded) {
+            if (name === '__esModule') continue;
+            Object.defineProperty(exports, name, { enumerable: true, get: () => loaded[name] });
+          }`,
+      }));
+    },
+  };
+}
+
+/** What runs before any code of the app's. */
+function setupOf(app: AppParts, { compiled, layout, sharedIsobar }: AppCode): string {
+  const lines = ["process.env.NODE_ENV ||= 'production';"];
+  if (app.mounts.length > 0) {
+    // A mounted app may have kept its listen().
+    lines.push(
+      `import { holdPorts } from ${ownModule('listen.js')};`,
+      'const ownPort = Number(process.env.PORT || 8080);',
+      'holdPorts((port = ownPort) => port === ownPort);',
+    );
+  }
+  if (!layout) return lines.join('\n');
+
+  lines.push(
+    `process.chdir(import.meta.dirname + ${quoted(`/${layout.root}`)});`,
+    `${SHARED} = {};`,
+  );
+  for (const [at, specifier] of sharedIsobar.entries()) {
+    lines.push(`import * as m${at} from '${specifier}';`, `${SHARED}['${specifier}'] = m${at};`);
+  }
+  // An import statement would be hoisted above all of this.
+  const imports = Object.values(compiled.metafile.outputs).flatMap((output) => output.imports);
+  const paths = imports.filter(({ kind }) => kind === 'import-statement').map(({ path }) => path);
+  for (const path of new Set(paths.filter((each) => each.startsWith('./')))) {
+    lines.push(`${SHARED}[${quoted(path)}] = await import(${quoted(path)});`);
+  }
+  return lines.join('\n');
+}
+
+/** A package named isobar for the unbundled code, which hands out the bundle's own copy. */
+export async function isobarStandIn({ sharedIsobar }: AppCode): Promise<Map<string, string>> {
+  const files = new Map<string, string>();
+  const exports: Record<string, string> = {};
+  for (const specifier of sharedIsobar) {
+    const names = Object.keys(await import(pathToFileURL(entryPointFile(specifier) ?? '').href));
+    const file = `${specifier.replace('/', '-')}.cjs`;
+    const lines = names.map((name) => `exports.${name} = ${SHARED}['${specifier}'].${name};\n`);
+    exports[specifier.replace('isobar', '.')] = `./${file}`;
+    files.set(`node_modules/isobar/${file}`, lines.join(''));
+    files.set('node_modules/isobar/package.json', quoted({ name: 'isobar', exports }));
+  }
+  return files;
+}
