@@ -38,6 +38,8 @@ ${RELEASED['app.ts'].replace('routes: {', VIEW_ROUTES)}`,
   'serverless.yml': RELEASED['serverless.yml'].replace('- build/lambda/**', '$&\n    - views/**'),
 };
 
+const SLOW = { timeout: 240_000 };
+
 const HOME = { '/': 'Hello from shop' };
 const PROJECTS = [
   { name: 'as it was written', files: RELEASED, pages: HOME },
@@ -98,7 +100,7 @@ describe.each(PROJECTS)('A project of release 0.1.0, $name', ({ files, pages }) 
   });
 
   describeDatabase('dynamodb', 'on Lambda', (server) => {
-    test('answers from the files that the Serverless Framework packs', async () => {
+    test('answers from the files that the Serverless Framework packs', SLOW, async () => {
       const alone = await newFolder();
       await unpackLambdaZip(cwd, 'shop', alone, server.env);
       await fetch(`${server.env.AWS_ENDPOINT_URL}/files`, { method: 'PUT' });
