@@ -100,7 +100,8 @@ export function fastifyApp() {
     }));
 }
 
-export const expressServer = () => createServer(expressApp().set('env', 'production'));
+export const expressServer = () =>
+  createServer(expressApp().use((_error, _req, res, _next) => res.sendStatus(500)));
 
 /** A function that passes on whatever it is given, as wrappers do. */
 export const wrapped =

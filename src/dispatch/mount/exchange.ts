@@ -5,6 +5,7 @@ import type { Duplex, Readable } from 'node:stream';
 import { byteStream } from '../../http/byte-stream.ts';
 import { type Body, type ByteStream, type Incoming, isStream } from '../../http/message.ts';
 import { isEventStream } from './event-streams.ts';
+import { declareExpressFields } from './express-fields.ts';
 import { memorySocket, type Peer, peerOf } from './memory-socket.ts';
 import { type ReplyHead, ReplyParser } from './reply-parser.ts';
 import { requestBytes } from './request-bytes.ts';
@@ -80,6 +81,7 @@ class Exchange implements Peer {
 
   onRequest(req: IncomingMessage, res: ServerResponse): void {
     this.#res = res;
+    declareExpressFields(req, res);
     // Not originalUrl as well: React Router and NestJS route by it.
     Object.assign(req, { baseUrl: this.#incoming.base });
     // The front end dates the reply.
@@ -137,16 +139,17 @@ class Exchange implements Peer {
   #passOn(): void {
     const { head, body, isComplete } = this.#parser;
     if (!head) return;
+    const { status, headers } = head;
     if (isComplete) this.#closeSoon();
     if (!this.#stream) {
       if (isComplete) {
-        this.#resolve({ ...head, body: body.length > 1 ? Buffer.concat(body) : body[0] });
+        this.#resolve({ status, headers, body: body.length > 1 ? Buffer.concat(body) : body[0] });
         return;
       }
       const isSmall = (this.#parser.length ?? Number.POSITIVE_INFINITY) <= SMALL_BYTES;
-      if (isSmall && !isEventStream(head.headers.get('content-type'))) return;
+      if (isSmall && !isEventStream(headers.get('content-type'))) return;
       this.#stream = this.#openStream();
-      this.#resolve({ ...head, body: byteStream(this.#stream) });
+      this.#resolve({ status, headers, body: byteStream(this.#stream) });
     }
     for (const piece of body.splice(0)) this.#stream.push(piece);
     if (isComplete) this.#stream.push(null);

@@ -3,9 +3,10 @@ import type { Readable } from 'node:stream';
 import { collect, discard } from '../../http/body.ts';
 import { byteStream } from '../../http/byte-stream.ts';
 import { HttpError } from '../../http/errors.ts';
-import { asBuffer, type Body, type Incoming, isStream } from '../../http/message.ts';
-import type { RequestContext } from '../request-context.ts';
+import { asBuffer, type ByteStream, isStream } from '../../http/message.ts';
+import type { ResponseDraft } from '../../http/response.ts';
 import { isEventStream } from './event-streams.ts';
+import { declareExpressFields } from './express-fields.ts';
 import { copyHeader, type Guest } from './guest.ts';
 import { divertEvents } from './node-events.ts';
 import { mendRequest, mendResponse } from './node-messages.ts';
@@ -17,12 +18,12 @@ export type NodeApp =
 
 type Next = (error?: unknown) => void;
 type Listener = (req: IncomingMessage, res: ServerResponse, next: Next) => unknown;
-type Library = typeof import('serverless-http');
+type Library = typeof import('./serverless-messages.ts');
 
 export function nodeGuest(app: NodeApp | RequestListener): Guest {
   let listener: Listener | undefined;
   let library: Library | undefined;
-  const load = async () => (library ??= (await import('serverless-http')).default);
+  const load = async () => (library ??= await import('./serverless-messages.ts'));
   return {
     async warmUp() {
       await load();
@@ -30,64 +31,61 @@ export function nodeGuest(app: NodeApp | RequestListener): Guest {
     async answer(incoming, ctx) {
       if (!ctx.instance.platform.isDev) leaveDevelopment(app);
       listener ??= listenerOf(app);
+      const { newMessages, bodyOf } = library ?? (await load());
       const given = incoming.body ?? '';
       const body = isStream(given) ? await collect(given) : asBuffer(given);
-      return callListener(library ?? (await load()), listener, { ...incoming, body }, ctx);
+      const [req, res] = newMessages(incoming.method, body);
+      declareExpressFields(req, res);
+      mendRequest(req, isStream(given) ? { ...incoming, body } : incoming);
+      try {
+        const events = await call(listener, req, res);
+        // A middleware may answer with something else.
+        if (events) ctx.atEnd(() => discard(events));
+        ctx.response.status = res.statusCode;
+        const whole = bodyOf(res);
+        return events ?? (whole.length > 0 ? whole : undefined);
+      } finally {
+        // Also after a failure, whose page needs such headers as CORS's.
+        copyHeaders(res, ctx.response);
+      }
     },
   };
 }
 
-async function callListener(
-  serverless: Library,
-  listener: Listener,
-  incoming: Incoming,
-  ctx: RequestContext,
-): Promise<Body> {
-  let written: ServerResponse | undefined;
-  let events: Readable | undefined;
-  const answered = new Promise<Body>((resolve, reject) => {
+/** Settles at the end of the reply. For an event stream it settles at the head, with the events. */
+function call(listener: Listener, req: IncomingMessage, res: ServerResponse) {
+  return new Promise<ByteStream | undefined>((resolve, reject) => {
+    let events: Readable | undefined;
+
     function fail(error: unknown) {
       reject(error);
       events?.destroy(error as Error);
     }
 
-    function streamIfEvents(req: IncomingMessage, res: ServerResponse) {
+    function streamIfEvents() {
       if (!isEventStream(res.getHeader('content-type'))) return;
       events = divertEvents(req, res);
-      const body = byteStream(events);
-      // A middleware may answer with something else.
-      ctx.atEnd(() => discard(body));
       // A turn later, so that a throw right after the head still fails the whole request.
-      process.getBuiltinModule('node:timers').setImmediate(() => resolve(body));
+      process.getBuiltinModule('node:timers').setImmediate(resolve, byteStream(events));
     }
 
-    async function run(req: IncomingMessage, res: ServerResponse) {
-      written = res;
-      mendRequest(req, incoming);
-      mendResponse(req, res, fail, () => streamIfEvents(req, res));
+    async function run() {
       await listener(req, res, (error) => {
         if (!res.writableEnded) fail(unhandled(error));
       });
     }
 
-    const guarded: RequestListener = (req, res) => void run(req, res).catch(fail);
-    // The library gets only the body: its own reading of paths and headers loses detail.
-    const event = { httpMethod: incoming.method, body: incoming.body };
-    serverless(guarded, { binary: true })(event, {}).then((reply) => {
-      const { body } = reply as { body: string };
-      if (!events) resolve(body === '' ? undefined : Buffer.from(body, 'base64'));
-    }, fail);
-  });
-  try {
-    const body = await answered;
-    ctx.response.status = (written as ServerResponse).statusCode;
-    return body;
-  } finally {
-    // Also after a failure, whose page needs such headers as CORS's.
-    for (const [name, value = []] of Object.entries(written?.getHeaders() ?? {})) {
-      copyHeader(ctx.response, name, Array.isArray(value) ? value : [value]);
+    function finish() {
+      res.emit('close');
+      if (!events) resolve(undefined);
     }
-  }
+
+    mendResponse(req, res, fail, streamIfEvents);
+    res.on('error', fail);
+    // Not at once, since the app's own listeners for 'finish' come first.
+    res.on('finish', () => Promise.resolve().then(finish).catch(fail));
+    run().catch(fail);
+  });
 }
 
 function listenerOf(app: NodeApp | RequestListener): Listener {
@@ -109,4 +107,11 @@ function unhandled(error: unknown): unknown {
   const { statusCode, status = statusCode, expose, message, headers } = Object(error);
   if (!Number.isInteger(status) || status < 400 || status > 599 || status === 500) return error;
   return new HttpError(status, expose ? message : undefined, { headers, cause: error });
+}
+
+function copyHeaders(res: ServerResponse, response: ResponseDraft): void {
+  for (const name of res.getHeaderNames()) {
+    const value = res.getHeader(name);
+    copyHeader(response, name, Array.isArray(value) ? value : [value]);
+  }
 }

@@ -8,15 +8,18 @@ import { forwardedHeaders, pathAndQuery } from './forwarded.ts';
 const TUNING = { setTimeout() {}, setNoDelay() {}, setKeepAlive() {} };
 
 export function mendRequest(req: IncomingMessage, incoming: Incoming): void {
-  const url = pathAndQuery(incoming);
   const { base, client, isHttps } = incoming;
-  const headers = forwardedHeaders(incoming);
-  const rawHeaders = Object.entries(headers).flat();
-  Object.assign(req, { url, headers, rawHeaders, ip: client });
-  Object.assign(req, { baseUrl: base, originalUrl: base + url });
+  req.url = pathAndQuery(incoming);
+  req.headers = forwardedHeaders(incoming);
+  for (const name in req.headers) req.rawHeaders.push(name, req.headers[name] as string);
   Object.assign(req.socket, TUNING, { encrypted: isHttps, remoteAddress: client });
-  // A body that is there already would pass for a parsed one.
-  for (const name of ['body', 'apiGateway', 'requestContext']) Reflect.deleteProperty(req, name);
+  Object.assign(req, {
+    ip: client,
+    baseUrl: base,
+    originalUrl: base + req.url,
+    // A body that is there already would pass for a parsed one.
+    body: undefined,
+  });
 
   // For an empty body the library emits an 'end' of its own, beside the stream's.
   const { emit } = req;
@@ -42,6 +45,8 @@ export function mendResponse(
 
   Object.assign(res, {
     req,
+    // The library would add this one late. See declareExpressFields.
+    _wroteHeader: false,
     destroy: cutOff,
     // They would be taken for the start of the body.
     writeContinue() {},
@@ -62,17 +67,18 @@ export function mendResponse(
 }
 
 /** The library ignores the encoding of a string. */
-function withBytes([chunk, ...rest]: unknown[]): unknown[] {
-  const [encoding, callback] = rest;
-  if (typeof chunk !== 'string' || typeof encoding !== 'string') return [chunk, ...rest];
+function withBytes(args: unknown[]): unknown[] {
+  const [chunk, encoding, callback] = args;
+  if (typeof chunk !== 'string' || typeof encoding !== 'string') return args;
   return [Buffer.from(chunk, encoding as BufferEncoding), callback];
 }
 
 /** From an object, a list of pairs, or names and values by turns. */
 function setHeaders(res: ServerResponse, given: unknown): void {
+  if (!given) return;
   const pairs: [string, OutgoingHttpHeader][] = Array.isArray(given)
     ? pairsOf(given)
-    : Object.entries(given ?? {});
+    : Object.entries(given);
   for (const [name] of pairs) res.removeHeader(name);
   for (const [name, value] of pairs)
     res.appendHeader(name, Array.isArray(value) ? value : String(value));

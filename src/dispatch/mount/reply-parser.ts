@@ -96,14 +96,18 @@ export class ReplyParser {
 function parseHead(bytes: Buffer): ReplyHead {
   // Node writes the head in Latin-1, unless it goes out together with a body of text.
   const isUtf8 = process.getBuiltinModule('node:buffer').isUtf8(bytes);
-  const [statusLine = '', ...lines] = bytes.toString(isUtf8 ? 'utf8' : 'latin1').split('\r\n');
+  const lines = bytes.toString(isUtf8 ? 'utf8' : 'latin1').split('\r\n');
+  const statusLine = lines.shift() ?? '';
   const status = Number(/^HTTP\/1\.[01] (\d{3})/.exec(statusLine)?.[1]);
   if (!status) throw notHttp();
   const headers = new Map<string, string[]>();
   for (const line of lines) {
     const colon = line.indexOf(':');
     const name = line.slice(0, colon).toLowerCase();
-    headers.set(name, [...(headers.get(name) ?? []), line.slice(colon + 1).trim()]);
+    const value = line.slice(colon + 1).trim();
+    const earlier = headers.get(name);
+    if (earlier) earlier.push(value);
+    else headers.set(name, [value]);
   }
   return { status, headers };
 }

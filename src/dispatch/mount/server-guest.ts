@@ -28,7 +28,7 @@ export function serverGuest(start: () => Promise<Server>): Guest {
         .get('connection')
         ?.join()
         .toLowerCase()
-        .split(/\s*,\s*/);
+        .match(/[^\s,]+/g);
       for (const [name, values] of headers) {
         if (HOP_BY_HOP.test(name) || ofConnection?.includes(name)) continue;
         copyHeader(ctx.response, name, values);

@@ -15,12 +15,13 @@ interface Tracking {
   readonly untracked: Set<Stay>;
 }
 
+const TRACKING = Symbol.for('isobar.stays');
+
 /** Global, since a framework's build may hold a copy of its own of `currentContext`. */
 export function tracking(): Tracking {
   const shared = globalThis as Record<symbol, Tracking | undefined>;
-  const key = Symbol.for('isobar.stays');
-  shared[key] ??= { untracked: new Set() };
-  return shared[key];
+  shared[TRACKING] ??= { untracked: new Set() };
+  return shared[TRACKING];
 }
 
 /** Runs the guest's `answer`. A 5xx undoes the writes of a guest that has asked for the context. */
