@@ -363,6 +363,7 @@ describe('the command', () => {
     const cwd = await newFolder({
       ...gae('threadsafe: true', packing('["**"]')),
       '.env': 'KEY=1',
+      'app.ts': HELLO_APP,
     });
     const { status, output } = await run(isobar('build', '--target', 'lambda'), { cwd });
     expect(status).toBe(1);
