@@ -1,7 +1,11 @@
-import { isobarLambda, peerLambda } from '../lib/bundles.mjs';
+import { join } from 'node:path';
+import { BENCH, isobarLambda, peerLambda } from '../lib/bundles.mjs';
 import { contest, mapValues, probe } from '../lib/contest.mjs';
 
 const PEERS = { 'lambda-api': 'lambda-api', Hono: 'hono', Fastify: 'fastify', Express: 'express' };
+
+const EXPRESS_APP = JSON.stringify(join(BENCH, 'apps/express-hello.mjs'));
+const START_FILE = `import app from ${EXPRESS_APP};\napp.listen(3000);\n`;
 
 export async function run(nodes) {
   const hello = {
@@ -14,6 +18,10 @@ export async function run(nodes) {
     ...mapValues(PEERS, (name) => peerLambda(name, { isBusy: true })),
   };
   const example = isobarLambda('example');
+  const mounted = {
+    mount: isobarLambda('mount'),
+    mountServer: isobarLambda('mount-server', { files: { 'server.mjs': START_FILE } }),
+  };
   for (const { node, version } of nodes) {
     const each = (files, script, work) =>
       mapValues(files, (file) => () => probe(node, script, [file, work]));
@@ -42,5 +50,18 @@ export async function run(nodes) {
       ...warm,
       contenders: each(busy, 'warm.mjs', 'busy'),
     });
+    for (const [way, file] of Object.entries(mounted)) {
+      const pair = { Isobar: file, 'serverless-http': hello.Express };
+      await contest({
+        title: `${version}, cold start, Express through ${way}, ms`,
+        ...cold,
+        contenders: each(pair, 'cold.mjs', 'hello'),
+      });
+      await contest({
+        title: `${version}, warm, Express through ${way}, thousand calls/s`,
+        ...warm,
+        contenders: each(pair, 'warm.mjs', 'hello'),
+      });
+    }
   }
 }
