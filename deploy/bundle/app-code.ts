@@ -82,7 +82,12 @@ export async function compileAppCode(project: Project, app: AppParts): Promise<A
     });
   } while (partition.leaveShared(trace.files, compiled.metafile));
 
-  const files = new Set([...trace.files, ...binariesFor(trace.files), ...whole]);
+  const files = new Set([
+    ...trace.files,
+    ...manifestsFor(trace.files),
+    ...binariesFor(trace.files),
+    ...whole,
+  ]);
   const isAlone = files.size === 0 && servers.length === 0;
   const layout = isAlone ? undefined : new Layout(project.folder, { files, links: trace.links });
   return {
@@ -99,6 +104,12 @@ function existing({ folder }: Project, startFile: string): string {
     `mountServer's ${fromFolder(folder, startFile)} is not there. Correct the path, or name the ` +
       'command that makes it in package.json: "isobar": { "build": "npm run build" }.',
   );
+}
+
+/** A package that is loaded by name is traced from its main file, which this one leads Node to. */
+function manifestsFor(files: Iterable<string>): string[] {
+  const packages = new Set([...files].flatMap((file) => packageFolderOf(file) ?? []));
+  return [...packages].map((folder) => join(folder, 'package.json')).filter(existsSync);
 }
 
 /** A package such as Sequelize lists as peers the drivers that it may load. */

@@ -348,6 +348,22 @@ describe('a start file', () => {
     );
   });
 
+  test('finds a view engine whose main file has a package.json of its own', async () => {
+    const files = {
+      'package.json': manifest({ dependencies: { dual: '1' } }),
+      'node_modules/dual/package.json': manifest({ type: 'module', main: 'cjs/index.js' }),
+      'node_modules/dual/cjs/package.json': manifest({ type: 'commonjs' }),
+      'node_modules/dual/cjs/index.js': "exports.__express = (_, __, done) => done(null, '[1]');",
+      'views/index.dual': '',
+      'app.ts': SERVER_APP,
+      'server.js': `const app = require('express')().set('view engine', 'dual');
+        app.get('/', (req, res) => res.render('index')).listen(3000);`,
+    };
+    const cwd = await project(files, installed('express'));
+    await succeed(isobar('build', '--target', 'lambda'), { cwd });
+    expect(await deployedAnswer(cwd)).toEqual([1]);
+  });
+
   test("is made by the project's own build, and run by Node where it must be", async () => {
     const cwd = await project({
       'package.json': manifest({ isobar: { build: 'node make.js' } }),
