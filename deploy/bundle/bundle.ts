@@ -37,7 +37,7 @@ export async function makeBundle(
 ): Promise<Bundle> {
   const folder = join(project.folder, 'build', target);
   const site = await buildSite(project, target, folder);
-  const chunks = new Chunks();
+  const chunks = new Chunks(code.layout);
   // Without keepNames: the app's names are kept already, and Isobar's would slow every start.
   const compiled = await compile({
     ...commonOptions(project),

@@ -13,6 +13,7 @@ import { type Compiled, commonOptions, compile } from '../app/compile.ts';
 import { resolvePlainly } from '../app/resolve-plainly.ts';
 import { ownFolder, ownManifest } from '../own-package.ts';
 import type { Project } from '../project.ts';
+import type { Layout } from '../unbundled/layout.ts';
 import { componentsScript } from './components-script.ts';
 
 export type BuiltFile = Pick<OutputFile, 'path' | 'contents'>;
@@ -55,6 +56,11 @@ const DATA_FILES: Record<string, string[]> = {
 
 export class Chunks {
   readonly #byModule = new Map<string, Chunk>();
+  readonly #layout: Layout | undefined;
+
+  constructor(layout: Layout | undefined) {
+    this.#layout = layout;
+  }
 
   /** For the app's bundle. An `import` would be hoisted to the start, so it becomes a `require`. */
   readonly plugin: Plugin = {
@@ -139,6 +145,11 @@ export class Chunks {
     if (!Object.hasOwn(ownManifest.dependencies, packageName)) return undefined;
     const entryFile = await resolvePlainly(build, args);
     if (!entryFile) return undefined;
+    // A package that ships for the app must not be there twice: its classes would differ.
+    const place = this.#layout?.placeOf(entryFile);
+    if (place && this.#layout?.files.has(place)) {
+      return { specifier, entryFile, name: `../${place}` };
+    }
     // `import` and `require` may lead to two builds of one module, and either will do for both.
     const module = `${entryFile.slice(0, entryFile.lastIndexOf('node_modules'))} ${specifier}`;
     const chunk = this.#byModule.get(module) ?? {

@@ -1,12 +1,15 @@
 /** Joins the app's compiled code to a platform's handler, and to what lies beside the bundle. */
 
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Plugin } from 'esbuild';
 import type { AppParts } from '../../src/dispatch/app.ts';
 import { serversIn } from '../../src/dispatch/mount/servers.ts';
-import { ISOBAR } from '../app/compile.ts';
+import { type Compiled, ISOBAR } from '../app/compile.ts';
 import { entryPointFile, ownFolder } from '../own-package.ts';
+import { JAVASCRIPT, packageFolderOf } from '../packages.ts';
+import type { Layout } from '../unbundled/layout.ts';
 import type { AppCode } from './app-code.ts';
 import { TARGETS, type TargetName } from './targets.ts';
 
@@ -78,6 +81,12 @@ function setupOf(app: AppParts, { compiled, layout, sharedIsobar }: AppCode): st
     );
   }
   if (!layout) return lines.join('\n');
+  if (copiesCurrentContext(compiled, layout)) {
+    lines.push(
+      `import { trackContexts } from ${ownModule('current-context.js')};`,
+      'trackContexts();',
+    );
+  }
 
   lines.push(
     `process.chdir(import.meta.dirname + ${quoted(`/${layout.root}`)});`,
@@ -93,6 +102,13 @@ function setupOf(app: AppParts, { compiled, layout, sharedIsobar }: AppCode): st
     lines.push(`${SHARED}[${quoted(path)}] = await import(${quoted(path)});`);
   }
   return lines.join('\n');
+}
+
+/** A framework's build may hold its own copy, and load it too late to track the first request. */
+function copiesCurrentContext({ outputFiles }: Compiled, { files }: Layout): boolean {
+  const own = [...files.values()].filter((file) => JAVASCRIPT.test(file) && !packageFolderOf(file));
+  const hasCopy = (code: string | Buffer | undefined) => code?.includes('isobar.stays') === true;
+  return hasCopy(outputFiles[0]?.text) || own.some((file) => hasCopy(readFileSync(file)));
 }
 
 /** A package named isobar for the unbundled code, which hands out the bundle's own copy. */

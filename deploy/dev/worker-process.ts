@@ -4,6 +4,9 @@ import type { Job, Report } from './protocol.ts';
 
 const DRAIN_MS = 2000;
 
+// By default this process accepts, and a connection that it hands to a dying worker hangs for good.
+cluster.schedulingPolicy = cluster.SCHED_NONE;
+
 /** A worker, from outside. Workers of a cluster share a port, so a reload refuses no request. */
 export class WorkerProcess {
   /** Gives the problem that kept it from listening, if there was one. */

@@ -63,6 +63,8 @@ function contentOf(result: unknown, response: ResponseDraft): Content {
 }
 
 function webContent(web: Response, response: ResponseDraft): Content {
+  // First, since @hono/node-server's Response has its default type only once the body is made.
+  const { body } = web;
   response.status = web.status;
   for (const [name, value] of web.headers) response.headers.merge(name, value);
   // fetch() unpacks the body that it receives, yet keeps the headers that describe it packed.
@@ -70,5 +72,5 @@ function webContent(web: Response, response: ResponseDraft): Content {
     response.headers.delete('content-encoding');
     response.headers.delete('content-length');
   }
-  return new Content(undefined, web.body ? byteStream(web.body) : undefined);
+  return new Content(undefined, body ? byteStream(body) : undefined);
 }

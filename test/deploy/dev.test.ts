@@ -48,7 +48,8 @@ test('reloads on change, and outlives a broken app and a crash', async () => {
   await writeFiles(cwd, { 'later.ts': "export const word = 'three';" });
   await shows(/^200 three/);
 
-  await get('/exit');
+  // More than once, since a worker that is being replaced may be the one to take it.
+  await eventually(async () => expect(await get('/exit')).toMatch(/^500 .*ended with status 3/));
   await shows(/^500 .*ended with status 3/);
   await writeFiles(cwd, saying('four'));
   await shows(/^200 four/);

@@ -5,6 +5,7 @@ import { existsSync } from 'node:fs';
 import { cp, mkdir, symlink } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
+import { build } from 'esbuild';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { CHECKOUT, NODES, useBuiltPackage } from '../support/built-package.ts';
 import { callLambdaBundle, httpApiEvent } from '../support/call-bundle.ts';
@@ -375,6 +376,18 @@ describe('a start file', () => {
     });
     await expectEverywhere(cwd, ['function']);
   });
+});
+
+test("a framework's own copy of currentContext works from the first request", async () => {
+  const cwd = await project({
+    'package.json': manifest({ isobar: { external: ['./out'] } }),
+    'app.ts': SERVER_APP.replace('./server.js', './out/server.js'),
+    'out/server.js': `const path = () => require('./copy.js').currentContext().request.path;
+      require('http').createServer((req, res) => res.end(JSON.stringify([path()]))).listen(3000);`,
+  });
+  const entryPoints = [join(CHECKOUT, 'src/dispatch/mount/current-context.ts')];
+  await build({ entryPoints, outfile: join(cwd, 'out/copy.js'), bundle: true, platform: 'node' });
+  await expectEverywhere(cwd, ['/']);
 });
 
 describe('the trial of a build', () => {

@@ -133,8 +133,6 @@ test('outside a request it says so', () => {
 async function bundle(listener: string) {
   const source = (path: string) => JSON.stringify(join(CHECKOUT, path));
   const cwd = await newFolder({
-    'route.mjs': `import { currentContext } from ${source('src/dispatch/mount/index.ts')};
-      export const method = () => currentContext().request.method;`,
     'index.mjs': `import { createServer } from 'node:http';
       import { lambdaHandler } from ${source('handlers/lambda.ts')};
       import { mount } from ${source('src/dispatch/mount/index.ts')};
@@ -158,16 +156,9 @@ async function bundle(listener: string) {
 
 test('a bundle that never asks tracks nothing', async () => {
   const cwd = await bundle(
-    "(req, res) => res.end(Object.keys(globalThis[Symbol.for('isobar.stays')]).join())",
+    "(req, res) => res.end(JSON.stringify(Object.keys(globalThis[Symbol.for('isobar.stays')])))",
   );
   const events = [httpApiEvent('GET', '/')];
   const { replies } = await callLambdaBundle(join(cwd, 'out/index.mjs'), events, { cwd });
-  expect(replies[0].body).toBe('untracked');
-});
-
-test('a route that is loaded on demand has the context from its first request', async () => {
-  const cwd = await bundle("async (req, res) => res.end((await import('./route.mjs')).method())");
-  const events = [httpApiEvent('GET', '/'), httpApiEvent('PUT', '/')];
-  const { replies } = await callLambdaBundle(join(cwd, 'out/index.mjs'), events, { cwd });
-  expect(replies.map(({ body }) => body)).toEqual(['GET', 'PUT']);
+  expect(replies[0].body).toBe('[]');
 });

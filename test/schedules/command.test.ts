@@ -21,7 +21,11 @@ const read = (cwd: string, file: string) => readFile(join(cwd, file), 'utf8');
 test("build writes both clouds' files, and the bundle runs the event's input", async () => {
   const appYaml =
     '\uFEFFruntime: nodejs24\r\nservice: shop\r\nentrypoint: node build/gae/server.mjs\r\n';
-  const cwd = await newFolder({ ...appWith(WEEKDAYS), 'app.yaml': appYaml });
+  const cwd = await newFolder({
+    ...appWith(WEEKDAYS),
+    'app.yaml': appYaml,
+    '.gcloudignore': '.isobar/',
+  });
   await succeed(isobar('build'), { cwd });
   expect(parse(await read(cwd, 'cron.yaml')).cron).toEqual([
     {

@@ -16,6 +16,7 @@ const FILES = {
       'GET /link': (ctx) => asset(ctx, '/static/app.js'),
       'GET /hello': () => 'hello',
     } });`,
+  '.gcloudignore': '.isobar/',
   'app.yaml': await readFile(join(CHECKOUT, 'deploy/templates/app.yaml'), 'utf8'),
   'static/app.js': SCRIPT,
   'static/deep/large.bin': '0123456789'.repeat(20_000),

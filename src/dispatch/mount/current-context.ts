@@ -8,12 +8,10 @@ export const currentContext: () => Context = /* @__PURE__ */ trackContexts();
 export function trackContexts(): () => Context {
   const state = tracking();
   state.storage ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
-  const { storage, untracked } = state;
-  // A route that is loaded on demand brings this module in during a request, too late to track it.
-  const loader = untracked.size === 1 ? [...untracked][0] : undefined;
+  const { storage } = state;
 
   return () => {
-    const stay = storage.getStore() ?? (loader && untracked.has(loader) ? loader : undefined);
+    const stay = storage.getStore();
     if (!stay) {
       throw new Error(
         'currentContext() works only while a mounted app answers a request. Call it in a ' +

@@ -11,8 +11,6 @@ export interface Stay {
 interface Tracking {
   /** Absent until `currentContext` is loaded, because it slows every promise on Node 20. */
   storage?: AsyncLocalStorage<Stay>;
-  /** Stays under way that began without the storage. */
-  readonly untracked: Set<Stay>;
 }
 
 const TRACKING = Symbol.for('isobar.stays');
@@ -20,7 +18,7 @@ const TRACKING = Symbol.for('isobar.stays');
 /** Global, since a framework's build may hold a copy of its own of `currentContext`. */
 export function tracking(): Tracking {
   const shared = globalThis as Record<symbol, Tracking | undefined>;
-  shared[TRACKING] ??= { untracked: new Set() };
+  shared[TRACKING] ??= {};
   return shared[TRACKING];
 }
 
@@ -29,14 +27,9 @@ export async function stayFor<Result>(
   ctx: RequestContext,
   answer: () => Promise<Result>,
 ): Promise<Result> {
-  const { storage, untracked } = tracking();
+  const { storage } = tracking();
   const stay: Stay = { ctx, usesContext: false };
-  if (!storage) untracked.add(stay);
-  try {
-    const result = await (storage ? storage.run(stay, answer) : answer());
-    if (stay.usesContext && ctx.response.status >= 500) ctx.isRollbackOnly = true;
-    return result;
-  } finally {
-    untracked.delete(stay);
-  }
+  const result = await (storage ? storage.run(stay, answer) : answer());
+  if (stay.usesContext && ctx.response.status >= 500) ctx.isRollbackOnly = true;
+  return result;
 }
