@@ -1,7 +1,7 @@
 // Builds a Next.js server that runs from .next/standalone alone. "isobar build" runs this.
 
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 
 const STANDALONE = '.next/standalone';
 
@@ -30,7 +30,7 @@ for (const folder of ['public', '.next/static'].filter(existsSync)) {
   cpSync(folder, `${STANDALONE}/${folder}`, { recursive: true, dereference: true });
 }
 
-// Next copies these in, and they may hold secrets.
-for (const name of readdirSync(STANDALONE)) {
-  if (name.startsWith('.env')) rmSync(`${STANDALONE}/${name}`);
-}
+// On a read-only disk, next/image's attempt to make this folder is an unhandled rejection, which
+// ends a Lambda instance. The file is there because an empty folder would not be uploaded.
+mkdirSync(`${STANDALONE}/.next/cache/images`, { recursive: true });
+writeFileSync(`${STANDALONE}/.next/cache/images/keep`, '');

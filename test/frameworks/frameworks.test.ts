@@ -19,7 +19,7 @@ interface App {
   folder: string;
   /** It builds its client files, with digests in their names. */
   hasAssets?: boolean;
-  extras?: ((send: Send) => Promise<void>)[];
+  extras?: ((send: Send, cpu: string) => Promise<void>)[];
 }
 
 async function publicFile(send: Send): Promise<void> {
@@ -40,12 +40,13 @@ async function validatedBody(send: Send): Promise<void> {
   expect(await textOf(post('ada@example.com'), 201)).toContain('ada@example.com');
 }
 
-async function resizedImage(send: Send): Promise<void> {
+async function resizedImage(send: Send, cpu: string): Promise<void> {
   const [image = ''] = (await textOf(send('/'))).match(/<img[^>]*>/) ?? [];
   const response = await send(attribute(image, 'src'));
   expect(response.headers.get('content-type')).toBe('image/png');
-  // A PNG's width. The original's is 128.
-  expect(Buffer.from(await response.arrayBuffer()).readUInt32BE(16)).toBe(64);
+  // Where the bundle's binaries can't run, Next.js sends the original.
+  const width = process.platform === 'linux' && process.arch === cpu ? 64 : 128;
+  expect(Buffer.from(await response.arrayBuffer()).readUInt32BE(16)).toBe(width);
 }
 
 const APPS: App[] = [
@@ -83,7 +84,8 @@ for (const { framework, folder, hasAssets, extras = [] } of APPS) {
       project = await installApp(folder, process.env.ISOBAR_TEST_INSTALLS ?? (await newFolder()));
       await writeFile(join(project, '.env'), `TOKEN=${SECRET}\n`);
       printed = await succeed(isobar('init'), { cwd: project });
-      printed += await succeed(isobar('build'), { cwd: project, env: QUIET });
+      await succeed(isobar('build'), { cwd: project, env: QUIET });
+      printed += await succeed(isobar('check'), { cwd: project });
 
       for (const { platform, uploaded } of PLATFORMS) {
         const [cwd, files] = [await newFolder(), uploaded(project)];
@@ -110,7 +112,15 @@ for (const { framework, folder, hasAssets, extras = [] } of APPS) {
       }
     });
 
-    for (const { platform, start } of PLATFORMS) {
+    if (framework === 'Next.js') {
+      test("uploads the image cache's folder, which a read-only disk could not make", () => {
+        for (const { files } of uploads.values()) {
+          expect(files).toContainEqual(expect.stringContaining('standalone/.next/cache/images/'));
+        }
+      });
+    }
+
+    for (const { platform, cpu, start } of PLATFORMS) {
       describe.each(NODES)(`on ${platform}, with $name`, ({ node }) => {
         const started = () => start(uploads.get(platform)?.cwd as string, node);
 
@@ -134,7 +144,7 @@ for (const { framework, folder, hasAssets, extras = [] } of APPS) {
           expect((await send('/missing')).status).toBe(404);
         });
 
-        for (const visit of extras) test(visit.name, async () => visit(await started()));
+        for (const visit of extras) test(visit.name, async () => visit(await started(), cpu));
       });
     }
   });

@@ -15,7 +15,7 @@ export const QUIET = {
 
 /** Copies one of apps/ into `parent`, over any earlier copy but for its packages, and installs it. */
 export async function installApp(name: string, parent: string): Promise<string> {
-  const folder = join(parent, name);
+  const folder = join(parent, `${name}-app`);
   await mkdir(folder, { recursive: true });
   for (const entry of await readdir(folder)) {
     if (entry !== 'node_modules') await rm(join(folder, entry), { recursive: true });

@@ -16,6 +16,7 @@ export type Send = (path: string, init?: RequestInit) => Promise<Response>;
 export const PLATFORMS = [
   {
     platform: 'App Engine',
+    cpu: 'x64',
     uploaded: (project: string) => [...sizesIn(project, uploadFilter(project)).keys()],
     async start(cwd: string, node: string): Promise<Send> {
       const { url } = await startServing([node, 'build/gae/server.mjs'], {
@@ -36,6 +37,7 @@ export const PLATFORMS = [
   },
   {
     platform: 'Lambda',
+    cpu: 'arm64',
     uploaded: (project: string) =>
       [...sizesIn(join(project, 'build/lambda')).keys()].map((path) => `build/lambda/${path}`),
     async start(cwd: string, node: string): Promise<Send> {

@@ -27,7 +27,7 @@ export function submit(send: Send, page: string, fields: Record<string, string>)
   }
   for (const [name, value] of Object.entries(fields)) body.append(name, value);
   const path = attribute(form, 'action') || '/';
-  return send(path, { method: 'POST', body, headers: { origin: ORIGIN } });
+  return send(path, { method: 'POST', body, headers: { accept: 'text/html', origin: ORIGIN } });
 }
 
 export function attribute(tag: string, name: string): string {
