@@ -47,6 +47,8 @@ export type Write = Key & { readonly before: Stored | undefined } & (
         readonly action: 'put';
         readonly version: string;
         readonly values: Readonly<Record<string, Value | undefined>>;
+        /** The names of columns outside the layout that the row is to lose. */
+        readonly drop?: readonly string[] | undefined;
       }
   );
 
