@@ -60,6 +60,7 @@ export async function run(nodes) {
       await contest({
         title: `${version}, warm, Express through ${way}, thousand calls/s`,
         ...warm,
+        rounds: 5,
         contenders: each(pair, 'warm.mjs', 'hello'),
       });
     }

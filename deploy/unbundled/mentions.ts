@@ -34,6 +34,8 @@ export function mentionsIn(code: string): Mentions {
     if (/^(Import|Export|SwitchCase)/.test(parent.type) || isComparison(parent)) return;
     const around = ancestors.slice(ancestors.findLastIndex(({ type }) => STATEMENT.test(type)));
     if (around.some((each) => calleeOf(each) === 'mountServer')) return;
+    // The app's own name may be a dependency's too.
+    if (calleeOf(ancestors.at(-4) ?? node) === 'defineApp') return;
 
     mentions.names.push(text);
     // Where Express looks unless it is told otherwise.

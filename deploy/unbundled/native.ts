@@ -51,7 +51,7 @@ export function forMachine(
   for (const [place, folder] of packages) {
     if (!suits(manifestOf(folder), machine)) {
       for (const each of placesIn(files, place)) files.delete(each);
-    } else if (lacksPlatformPackage(folder, machine)) {
+    } else if (lacksPlatformPackage(folder, [...packages.values()], machine)) {
       const installed = installPlatformPackages(project, cache, folder, machine);
       for (const file of filesMatching(installed, ['node_modules/[^.]*/**'])) {
         files.set(posix.join(place, fromFolder(installed, file)), file);
@@ -92,10 +92,12 @@ function suits({ os, cpu, libc }: Manifest, machine: Machine): boolean {
 }
 
 /** As sharp does, it has an optional dependency for each platform, and npm took this machine's. */
-function lacksPlatformPackage(folder: string, machine: Machine): boolean {
+function lacksPlatformPackage(folder: string, shipped: string[], machine: Machine): boolean {
   const manifest = manifestOf(folder);
   const installed = Object.keys(manifest.optionalDependencies ?? {})
     .flatMap((name) => findPackage(name, folder) ?? [])
+    // A framework's own trace leaves out what only its build needs, such as Next's compiler.
+    .filter((each) => shipped.includes(each))
     .map(manifestOf)
     .filter((each) => 'cpu' in each);
   return installed.length > 0 && !installed.some((each) => suits(each, machine));

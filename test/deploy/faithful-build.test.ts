@@ -234,12 +234,14 @@ describe('what is shipped unbundled', () => {
 
   test('includes what the app loads by createRequire, and plug-ins that it names', async () => {
     const cwd = await project({
-      'package.json': manifest({ dependencies: { pretty: '1', driver: '1', idle: '1' } }),
+      'package.json': manifest({ dependencies: { pretty: '1', driver: '1', idle: '1', a: '1' } }),
       'data.json': '{ "a": 1 }',
       'node_modules/late/index.js': "module.exports = 'late';",
       'node_modules/pretty/index.js': "module.exports = 'pretty';",
       'node_modules/driver/index.js': "module.exports = 'driver';",
       'node_modules/idle/index.js': '',
+      // The app's own name.
+      'node_modules/a/index.js': '',
       'node_modules/host/package.json': manifest({ peerDependenciesMeta: { driver: {} } }),
       'node_modules/host/index.js': "module.exports = (name = 'driver') => require(name);",
       'app.ts': appWith(
@@ -249,7 +251,7 @@ describe('what is shipped unbundled', () => {
       ),
     });
     await expectEverywhere(cwd, [{ a: 1 }, 'late', 'pretty', 'driver']);
-    expect(isShipped(cwd, 'node_modules/idle')).toBe(false);
+    expect(['idle', 'a'].filter((name) => isShipped(cwd, `node_modules/${name}`))).toEqual([]);
   });
 
   test("takes in the app's own CommonJS where it must, which shares modules and Isobar", async () => {

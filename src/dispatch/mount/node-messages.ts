@@ -7,6 +7,8 @@ import { forwardedHeaders, pathAndQuery } from './forwarded.ts';
 /** There is no connection to tune. */
 const TUNING = { setTimeout() {}, setNoDelay() {}, setKeepAlive() {} };
 
+let plainResponse: ServerResponse | undefined;
+
 export function mendRequest(req: IncomingMessage, incoming: Incoming): void {
   const { base, client, isHttps } = incoming;
   req.url = pathAndQuery(incoming);
@@ -34,7 +36,8 @@ export function mendResponse(
   fail: (error: unknown) => void,
   onHead: () => void,
 ): void {
-  const { writeHead } = process.getBuiltinModule('node:http').ServerResponse.prototype;
+  plainResponse ??= process.getBuiltinModule('node:http').ServerResponse.prototype;
+  const { writeHead } = plainResponse;
   const { write, end } = res;
   const cutOff = (error?: unknown) => {
     if (!res.writableEnded) fail(error ?? new Error('The mounted app cut its reply off.'));
