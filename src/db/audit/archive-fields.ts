@@ -11,7 +11,8 @@ export function archiveFields(
     if (name in own) throw new TypeError(`table('${table}'): audit needs the name ${name}.`);
     const plainType = type === 'reference' ? 'integer' : type;
     // A version from before the field was added reads as the table's own rows of that time do.
-    const fixed = { default: typeof options.default === 'function' ? null : options.default };
+    const fallback = typeof options.default === 'function' ? null : options.default;
+    const fixed = { default: fallback, renamedFrom: options.renamedFrom };
     return [name, { [SPEC]: { type: plainType, isList, precision, scale, options: fixed } }];
   });
   return { ...own, ...Object.fromEntries(copies) };

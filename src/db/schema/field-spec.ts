@@ -27,6 +27,8 @@ export interface FieldOptions<Value> {
   onUpdate?: Given<Value>;
   /** Derives the value from the rest of the row at each write. Annotate `row` with what you use. */
   compute?(row: Readonly<Record<string, unknown>>): Value | null;
+  /** The field's earlier name. Its values follow, and an older release may go on using them. */
+  renamedFrom?: string;
   /** Checks and converts a visitor's input, in turn. A plain insert or update doesn't run them. */
   requires?: Requirement | readonly Requirement[];
   /** In forms and grids. Default: the field's name, in words. */

@@ -25,7 +25,7 @@ type NoOptions = Record<never, never>;
 type ValueOf<Item> = Item extends Field<infer Value> ? Value : never;
 type TargetOf<Item> = Item extends Field<unknown, unknown, infer Target> ? Target : never;
 
-const STORAGE_OPTIONS = ['required', 'unique', 'default', 'onUpdate', 'compute'];
+const STORAGE_OPTIONS = ['required', 'unique', 'default', 'onUpdate', 'compute', 'renamedFrom'];
 const FORM_OPTIONS = ['requires', 'label', 'help', 'readable', 'writable', 'represent'];
 
 function declare(spec: FieldSpec, extraOptions: string[] = []): { [SPEC]: FieldSpec } {

@@ -82,7 +82,8 @@ export class TableParts implements Layout {
     }
     if (options.audit) {
       const kept = archiveFields(name, this.columns);
-      this.archive = new TableParts(`${name}_history`, kept, { indexes: [['rowId']] });
+      const renamed = options.renamedFrom && { renamedFrom: `${options.renamedFrom}_history` };
+      this.archive = new TableParts(`${name}_history`, kept, { indexes: [['rowId']], ...renamed });
     }
   }
 

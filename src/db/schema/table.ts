@@ -13,6 +13,8 @@ export interface TableOptions<Name extends string = string, Shown = Record<strin
   unique?: readonly (readonly Name[])[];
   /** Adds the fields of `signature`, and keeps every earlier version, a deleted row's too. */
   audit?: boolean;
+  /** The table's earlier name. Its rows follow, and an older release may go on using them. */
+  renamedFrom?: string;
   /** A row's label, where a form or grid shows a reference to it. */
   format?(row: Shown): string | null;
 }
@@ -35,7 +37,7 @@ export type TableWith<Declared extends Fields> = Table<Declared> & {
     : never;
 };
 
-const OPTIONS = ['indexes', 'unique', 'audit', 'format'];
+const OPTIONS = ['indexes', 'unique', 'audit', 'format', 'renamedFrom'];
 
 type AllFields<Declared, IsAudited> = IsAudited extends true ? Declared & Signature : Declared;
 
