@@ -5,6 +5,7 @@ import { join, posix, sep } from 'node:path';
 
 /** Lowest first. A file may import from its own layer and from those before it. */
 const LAYERS = [
+  ['src/options/'],
   ['src/db/', 'src/storage/', 'src/log/'],
   ['src/http/'],
   ['src/delivery/'],

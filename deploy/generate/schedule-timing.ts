@@ -1,4 +1,5 @@
 import type { AppParts, Schedule } from '../../src/dispatch/app.ts';
+import { checkedTimeZone } from '../../src/options/time-zone.ts';
 import { CommandError } from '../command.ts';
 import { type Cron, parseCron } from './cron-expression.ts';
 
@@ -42,10 +43,10 @@ function timingOf(name: string, schedule: Schedule): Timing {
 /** As the tz database spells it, since the clouds take no other spelling and no offset. */
 function zoneName(timeZone = 'UTC'): string {
   try {
-    const name = new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone;
+    const name = checkedTimeZone(timeZone);
     if (/^[A-Z]/.test(name)) return name;
-  } catch {
-    // Refused below.
+  } catch (error) {
+    throw new CommandError((error as RangeError).message);
   }
   throw new CommandError(`"${timeZone}" is no time zone. Write a name such as "Europe/Paris".`);
 }

@@ -1,6 +1,7 @@
 import { addVary } from '../delivery/encodings.ts';
 import type { RequestContext } from '../dispatch/request-context.ts';
 import type { AppRequest } from '../http/request.ts';
+import { refuseUnknownOptions } from '../options/known.ts';
 import type { Cache } from './value-cache.ts';
 
 export interface CacheActionOptions {
@@ -107,8 +108,7 @@ function check(options: CacheActionOptions): void {
     throw new TypeError(`cacheAction: ${problem}.`);
   };
   if (typeof options !== 'object') refuse('its options come first, then the action');
-  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
-  if (unknown) refuse(`there is no option "${unknown}". It takes ${OPTIONS.join(', ')}`);
+  refuseUnknownOptions('cacheAction', options, OPTIONS);
   for (const name of DURATIONS) {
     const seconds = options[name] ?? 0;
     if (!Number.isSafeInteger(seconds) || seconds < 0) refuse(`${name} is in whole seconds`);

@@ -2,6 +2,7 @@ import type { Database } from '../db/api.ts';
 import type { DatabaseParts } from '../db/database.ts';
 import { type Limits, resolveLimits } from '../http/limits.ts';
 import type { Logging, LoggingParts } from '../log/logging.ts';
+import { refuseUnknownOptions } from '../options/known.ts';
 import type { Action, Context, Middleware } from './context.ts';
 import { type Mounted, mountsIn } from './mounted.ts';
 import { Router } from './router.ts';
@@ -64,10 +65,7 @@ const OPTIONS = ['name', 'controllers', 'routes', 'database', 'use', 'limits', '
 /** Checks the app as a whole, so that a mistake stops the start rather than a request. */
 export function defineApp<Route extends string = never>(options: AppOptions<Route>): App {
   const { name, controllers = {}, routes = {}, database, use = [], limits } = options;
-  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown) {
-    throw new TypeError(`defineApp has no option "${unknown}". It takes ${OPTIONS.join(', ')}.`);
-  }
+  refuseUnknownOptions('defineApp', options, OPTIONS);
   if (typeof name !== 'string' || name === '') {
     throw new TypeError("defineApp needs a name, such as `name: 'todo'`.");
   }

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../options/known.ts';
 import type { LogLevel } from './entry.ts';
 import { LEVELS } from './logger.ts';
 
@@ -8,11 +9,7 @@ export interface HandlerOptions {
 
 /** Every set of options here may also have `level`. */
 export function checkOptions(owner: string, options: HandlerOptions, others: string[]): void {
-  const known = ['level', ...others];
-  const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown) {
-    throw new TypeError(`${owner} has no option "${unknown}". It takes ${known.join(', ')}.`);
-  }
+  refuseUnknownOptions(owner, options, ['level', ...others]);
   if (options.level !== undefined) checkLevel(`${owner}: level`, options.level);
 }
 

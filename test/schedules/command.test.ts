@@ -60,6 +60,7 @@ test("one cloud's limit doesn't stop a build for the other", async () => {
 
 test.each([
   [appWith("cron: '0 3 * * *', timezone: 'UTC'"), 'Schedule "digest": There is no option'],
+  [appWith("cron: '0 3 * * *', timeZone: 'BST'"), '"BST" is no time zone but an abbreviation'],
   [appWith("cron: '0 3 * * *', timeZone: '+01:00'"), '"+01:00" is no time zone'],
   [appWith(WEEKDAYS, 'a/b'), 'Schedule "a/b": Name it'],
 ])('build refuses a mistake (%#)', async (files, message) => {
