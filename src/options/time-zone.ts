@@ -1,4 +1,4 @@
-const EXAMPLE = 'Write a name such as "Europe/Paris" or "America/Chicago".';
+const EXAMPLE = 'Write a name such as Europe/Paris or America/Chicago.';
 const ABBREVIATION = /^[a-z]{2,3}t$/i;
 /** These are zones of the tz database, and keep the summer time that their users expect. */
 const SHORT_NAMES = ['GMT', 'UCT', 'WET', 'CET', 'MET', 'EET'];

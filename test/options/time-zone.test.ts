@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { checkedTimeZone } from '../../src/options/time-zone.ts';
 
 test.each(['BST', 'IST', 'CST', 'EST', 'pst', 'AEST', 'CEST'])('%s is an abbreviation', (zone) => {
-  expect(() => checkedTimeZone(zone)).toThrow(/abbreviation.*"Europe\/Paris"/);
+  expect(() => checkedTimeZone(zone)).toThrow(/abbreviation.*Europe\/Paris/);
 });
 
 test.each(['UTC', 'GMT', 'CET', 'Etc/GMT+5', 'Europe/London', 'Japan', 'Egypt', 'EST5EDT'])(

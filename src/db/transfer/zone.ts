@@ -1,3 +1,5 @@
+import { checkedTimeZone } from '../../options/time-zone.ts';
+
 const DAY_MS = 24 * 60 * 60 * 1000;
 const formats = new Map<string, Intl.DateTimeFormat>();
 
@@ -20,11 +22,7 @@ export function instantIn(wallClock: string, timeZone = 'UTC'): Date {
 }
 
 export function checkTimeZone(timeZone: string): void {
-  try {
-    offsetAt(0, timeZone);
-  } catch {
-    throw new RangeError(`There is no time zone "${timeZone}". Name one such as Europe/Paris.`);
-  }
+  checkedTimeZone(timeZone);
 }
 
 function offsetAt(time: number, timeZone: string): number {
