@@ -43,14 +43,21 @@ export interface Scan {
 export type Write = Key & { readonly before: Stored | undefined } & (
     | { readonly action: 'check' | 'delete' }
     | {
-        /** Keeps whatever `before` holds outside the layout: another release may need it. */
+        /**
+         * Keeps whatever `before` holds outside the layout: another release may need it. A value
+         * that the row already has keeps its stored form, which may be another client's.
+         */
         readonly action: 'put';
         readonly version: string;
         readonly values: Readonly<Record<string, Value | undefined>>;
         /** The names of columns outside the layout that the row is to lose. */
         readonly drop?: readonly string[] | undefined;
+        /** The columns whose stored form may change so that indexes find it, if nothing is lost. */
+        readonly reindex?: readonly string[] | undefined;
       }
   );
+
+export type Put = Extract<Write, { action: 'put' }>;
 
 /**
  * - `rejected`: nothing was written, because a condition failed or a rival was in the way.

@@ -81,4 +81,49 @@ describeEachDatabase("A backend's commit", (server) => {
     await write(put(table, 1, { v: 2 }, await get(table, 1)));
     expect({ ...(await get(wider, 1)).values }).toEqual({ v: 2, ...extra });
   });
+
+  it('drops the columns that it is told to, and all that was stored for them', async () => {
+    const wider = layoutOf('thing', [
+      column('v', 'integer'),
+      column('note', 'string'),
+      column('price', 'decimal'),
+      column('kept', 'boolean'),
+    ]);
+    await write(put(wider, 1, { v: 1, note: 'n'.repeat(3000), price: '1.50', kept: true }));
+    const before = await get(layoutOf('thing', []), 1);
+    await write({ ...put(table, 1, { v: 1 }, before), drop: ['note', 'price', 'absent'] });
+    const shadows = [column('note__exact', 'text'), column('price__sort', 'text')];
+    const { values } = await get(layoutOf('thing', [...wider.columns, ...shadows]), 1);
+    expect({ ...values }).toEqual({ v: 1, kept: true });
+  });
+
+  describe('across a widening', () => {
+    const layoutWith = (text, whole) =>
+      layoutOf('thing', [
+        column('note', text),
+        column('notes', text, true),
+        column('size', whole),
+        column('sizes', whole, true),
+      ]);
+    const [narrow, wide] = [layoutWith('string', 'integer'), layoutWith('text', 'bigint')];
+    const texts = { note: 'é'.repeat(3000), notes: ['a', 'n'.repeat(3000)] };
+    const asNarrow = { ...texts, size: -5, sizes: [0, Number.MAX_SAFE_INTEGER] };
+    const asWide = { ...texts, size: -5n, sizes: [0n, 2n ** 53n - 1n] };
+
+    it('reads the narrow form whole, and keeps it whole', async () => {
+      await write(put(narrow, 1, asNarrow));
+      expect({ ...(await get(wide, 1)).values }).toEqual(asWide);
+      await write(put(wide, 1, asWide, await get(narrow, 1)));
+      expect({ ...(await get(wide, 1)).values }).toEqual(asWide);
+      const note = 'é'.repeat(749);
+      await write(put(wide, 1, { ...asWide, note }, await get(wide, 1)));
+      expect((await get(wide, 1)).values.note).toBe(note);
+    });
+
+    it('reads the wide form where it fits', async () => {
+      await write(put(wide, 1, asWide), put(wide, 2, { size: 2n ** 53n + 1n }));
+      expect({ ...(await get(narrow, 1)).values }).toEqual(asNarrow);
+      await expect(get(narrow, 2)).rejects.toThrow('size');
+    });
+  });
 });

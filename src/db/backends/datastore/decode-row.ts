@@ -11,7 +11,7 @@ export function decodeRow(table: Layout, id: Id, properties: Properties): Stored
   for (const column of table.columns) {
     if (!Object.hasOwn(properties, column.name)) continue;
     const wire = properties[column.name] as WireValue;
-    const value = decodeValue(column, wire, properties, isForeign);
+    const value = decodeValue(column, wire, properties[exactShadow(column.name)], isForeign);
     if (value === undefined) throw wrongType(table, id, column, wire);
     values[column.name] = value;
   }
@@ -19,15 +19,13 @@ export function decodeRow(table: Layout, id: Id, properties: Properties): Stored
 }
 
 /** Undefined if the column can't hold it. */
-function decodeValue(
+export function decodeValue(
   column: ColumnLayout,
   wire: WireValue,
-  properties: Properties,
-  isForeign: boolean,
+  shadow: WireValue | undefined,
+  isForeign = false,
 ): Value | undefined {
   if (wire.valueType === 'nullValue') return null;
-  const mayBeRough = column.kind === 'string' || column.kind === 'double';
-  const shadow = mayBeRough ? properties[exactShadow(column)] : undefined;
   if (!column.isList) return decodeItem(column, wire, shadow, isForeign);
 
   const shadows = shadow ? itemsOf(shadow) : [];
@@ -36,7 +34,7 @@ function decodeValue(
 }
 
 /** To Datastore's queries, a lone value is a list of one. */
-function itemsOf(wire: WireValue): WireValue[] {
+export function itemsOf(wire: WireValue): WireValue[] {
   return wire.valueType === 'arrayValue' ? wire.arrayValue.values : [wire];
 }
 
@@ -49,8 +47,11 @@ function decodeItem(
   const value = decodeScalar(kind, wire);
   if (value === undefined || (isForeign && !isWellFormed(kind, value))) return undefined;
   const exact = shadow && decodeScalar(kind, shadow);
+  if (exact === undefined) return value;
+  // A text field has a shadow from when it was a string.
+  const rough = indexedForm(kind === 'text' ? 'string' : kind, exact);
   // A shadow is out of date once another client has changed the property.
-  return exact !== undefined && indexedForm(kind, exact) === value ? exact : value;
+  return rough === value ? exact : value;
 }
 
 function wrongType(table: Layout, id: Id, column: ColumnLayout, wire: WireValue): Error {

@@ -10,19 +10,19 @@ export const DIGEST = '_digest';
 export const INDEXED_TEXT_BYTES = 1497;
 
 /** Holds a decimal in a form that sorts by value. */
-export function sortShadow({ name }: ColumnLayout): string {
+export function sortShadow(name: string): string {
   return `${name}__sort`;
 }
 
 /** Holds a value that the property itself, being indexed, has only roughly. */
-export function exactShadow({ name }: ColumnLayout): string {
+export function exactShadow(name: string): string {
   return `${name}__exact`;
 }
 
 /** The property on which a column's filters and sorts go. */
 export function indexedProperty(column: ColumnLayout): string {
   if (column.name === ID_COLUMN.name) return KEY;
-  return column.kind === 'decimal' ? sortShadow(column) : column.name;
+  return column.kind === 'decimal' ? sortShadow(column.name) : column.name;
 }
 
 export interface IndexProperty {

@@ -12,7 +12,7 @@ export interface Partition {
 }
 
 /** `valueType` names the member that is set. Values are built with it too, for `digestOf`. */
-export type WireValue = { excludeFromIndexes?: boolean } & (
+export type WireValue = { excludeFromIndexes?: boolean; meaning?: number } & (
   | { valueType: 'nullValue'; nullValue: 'NULL_VALUE' }
   | { valueType: 'booleanValue'; booleanValue: boolean }
   | { valueType: 'integerValue'; integerValue: string }

@@ -1,9 +1,8 @@
 import type { Layout, Value } from '../../schema/layout.ts';
-import type { Id, Stored, Write } from '../backend.ts';
+import type { Id, Put, Stored } from '../backend.ts';
+import { isSameValue } from '../same-value.ts';
 import { type Item, rowKey } from './keys.ts';
 import { decodeValue, encodeValue } from './values.ts';
-
-export type Put = Extract<Write, { action: 'put' }>;
 
 export function decodeRow(table: Layout, id: Id, item: Item): Stored {
   const values: Record<string, Value> = {};
@@ -25,12 +24,16 @@ export function decodeRow(table: Layout, id: Id, item: Item): Stored {
 
 /** The row's item, but for `_stamps`. */
 export function encodeRow(write: Put): Item {
-  const { table, id, version, values, before } = write;
+  const { table, id, version, values, before, drop = [] } = write;
   const { _stamps, _ttl, ...kept } = (before?.native ?? {}) as Item;
   const item: Item = { ...kept, ...rowKey(write), id: encodeValue(id), _version: { S: version } };
-  for (const { name } of table.columns) {
-    const value = values[name];
-    if (value !== undefined) item[name] = encodeValue(value);
+  for (const name of drop) delete item[name];
+  for (const column of table.columns) {
+    const value = values[column.name];
+    if (value === undefined) continue;
+    const held = item[column.name];
+    const isKept = held && isSameValue(decodeValue(column, held), value);
+    if (!isKept) item[column.name] = encodeValue(value);
   }
   const expires = expiresByItself(table) ? item.expires?.N : undefined;
   if (expires !== undefined) item._ttl = { N: String(Math.ceil(Number(expires) / 1000)) };

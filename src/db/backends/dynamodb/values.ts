@@ -37,8 +37,12 @@ function decodeScalar(kind: Kind, { S, N, B, BOOL }: AttributeValue): Scalar | u
       const number = Number(N ?? S);
       return Number.isNaN(number) || S === '' ? undefined : number;
     }
-    case 'bigint':
-      return N !== undefined && /^-?\d+$/.test(N) ? BigInt(N) : undefined;
+    case 'bigint': {
+      const digits = N ?? S ?? '';
+      if (/^-?\d+$/.test(digits)) return BigInt(digits);
+      const integer = decodeScalar('integer', { S: digits });
+      return integer === undefined ? undefined : BigInt(integer as number);
+    }
     case 'boolean':
       return BOOL;
     case 'blob':

@@ -38,10 +38,7 @@ function statementsFor(sql: Connection, table: Layout) {
 /** False if the row is not as the write expects it. */
 function apply(statements: Statements, write: Write): boolean {
   const { table, id, before } = write;
-  const row =
-    write.action === 'put'
-      ? ([id, write.version, encodeRow(table, write.values, before)] as const)
-      : undefined;
+  const row = write.action === 'put' ? ([id, write.version, encodeRow(write)] as const) : undefined;
   // An insert brings its own condition.
   if (row && !before) return statements.insert.run(...row).changes === 1;
 
