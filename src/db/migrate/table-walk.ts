@@ -119,7 +119,8 @@ export class TableWalk {
     const table = this.#layout;
     if (!this.#writesRows) return { table, id: before.id, before, action: 'check' };
     const version = markedVersion(before, 'kept');
-    return { table, id: before.id, before, action: 'put', version, values };
+    const reindex = this.#fields.map(({ name }) => name);
+    return { table, id: before.id, before, action: 'put', version, values, reindex };
   }
 
   async #send(writes: readonly Write[]): Promise<boolean> {
