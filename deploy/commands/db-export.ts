@@ -5,8 +5,8 @@ import { text as textOf } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import type { Store } from '../../src/db/store.ts';
 import { backupLines } from '../../src/db/transfer/backup.ts';
-import { undeclaredIn } from '../../src/db/transfer/copy/tables.ts';
 import { csvChunks } from '../../src/db/transfer/csv/index.ts';
+import { undeclaredIn, wholeTablesOf } from '../../src/db/transfer/whole-table.ts';
 import { CommandError, parseCommandLine, UsageError } from '../command.ts';
 import { fileArgument, missingFileOf, tableNamed, withStore } from './db-store.ts';
 
@@ -33,7 +33,7 @@ export async function run(args: string[]): Promise<void> {
         `There is no database at ${path}. Set DATABASE_URL to the one to export.`,
       );
     }
-    if (values.table === undefined) await warnOfUndeclared(store);
+    if (values.table === undefined) await nameUndeclared(store);
     const text =
       values.table === undefined
         ? backupLines(store)
@@ -64,10 +64,8 @@ async function checkTarget(file: string): Promise<void> {
   }
 }
 
-async function warnOfUndeclared(store: Store): Promise<void> {
-  const catalog = await store.catalog();
-  await catalog.reload();
-  for (const what of undeclaredIn(catalog.tables, store.schema)) {
-    console.warn(`${what} is stored, but the app doesn't declare it, so it is not exported.`);
+async function nameUndeclared(store: Store): Promise<void> {
+  for (const name of undeclaredIn(await wholeTablesOf(store), store.schema)) {
+    console.log(`${name} is exported too, although the app doesn't declare it.`);
   }
 }

@@ -6,7 +6,9 @@ import { backupSource, isBackup } from '../../src/db/transfer/backup-source.ts';
 import { csvSource } from '../../src/db/transfer/csv/index.ts';
 import { type ImportReport, importRows } from '../../src/db/transfer/import.ts';
 import { describeProblem, type Source } from '../../src/db/transfer/source.ts';
+import { describeWarning } from '../../src/db/transfer/warnings.ts';
 import { isWeb2pyExport, web2pySource } from '../../src/db/transfer/web2py/index.ts';
+import { undeclaredIn } from '../../src/db/transfer/whole-table.ts';
 import { checkTimeZone } from '../../src/db/transfer/zone.ts';
 import { CommandError, oneOf, parseCommandLine, UsageError } from '../command.ts';
 import { fileArgument, tableNamed, withStore } from './db-store.ts';
@@ -63,15 +65,20 @@ export async function run(args: string[]): Promise<void> {
     shownAt = Date.now();
     console.log(`Rows ${step}: ${rows.toLocaleString('en')}`);
   };
-  const report = await withStore(
-    async (store) =>
-      importRows(store, await sourceOf(store, file, flags), { dryRun, replace, onProgress }),
-    { dryRun },
-  );
+  const importInto = async (store: Store) => {
+    const source = await sourceOf(store, file, flags);
+    const report = await importRows(store, source, { dryRun, replace, onProgress });
+    return { report, undeclared: undeclaredIn(source.backedUp ?? [], store.schema) };
+  };
+  const { report, undeclared } = await withStore(importInto, { dryRun });
   if (report.problemCount > 0) throw refusal(file, report);
   for (const { table, added, replaced, unchanged } of report.tables) {
     console.log(`${table}: ${added} added, ${replaced} replaced, ${unchanged} unchanged`);
   }
+  for (const name of undeclared) {
+    console.warn(`Warning: the app doesn't declare ${name}. It is kept, and shows once declared.`);
+  }
+  for (const warning of report.warnings) console.warn(`Warning: ${describeWarning(warning)}`);
   console.log(dryRun ? 'The file is sound. Nothing was written.' : `Imported ${file}`);
 }
 

@@ -72,7 +72,9 @@ async function importer(server, format) {
 function expectAllOrNothing({ error, problems, tables, rows }) {
   if (error && !/^The backup is in version \d+, /.test(error.message)) throw error;
   const isRefused = error || problems.length > 0;
-  expect(rows).toHaveLength(isRefused ? 0 : (tables[0]?.added ?? 0));
+  expect(rows).toHaveLength(
+    isRefused ? 0 : (tables.find((one) => one.table === 'thing')?.added ?? 0),
+  );
   for (const { line } of problems ?? []) expect(line).toBeGreaterThan(0);
 }
 

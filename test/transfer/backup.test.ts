@@ -101,18 +101,35 @@ describeEachDatabase('backups', (server) => {
     expect((await db.get(thing, 2)).code).toBe('b');
   });
 
+  test('a row that breaks a rule is restored, with a warning', async () => {
+    for (const [to, field, ids, message] of [
+      ['null,1', 'code', [2], /required/],
+      ['"a\\n🍜",1', 'code', [1, 2], /unique/],
+      ['"b",7', 'next', [2], /refers to no thing/],
+    ]) {
+      const { db, store } = await open(server, [thing]);
+      const { problems, warnings } = await restore(store, VERSION_1.replace('"b",1', to));
+      expect(problems).toEqual([]);
+      expect(warnings).toMatchObject([
+        { table: 'thing', field, ids, message: expect.stringMatching(message) },
+      ]);
+      expect(await db.count(thing)).toBe(2);
+    }
+  });
+
   test('each fault is reported with line, column and cause, and nothing is written', async () => {
     const { db, store } = await open(server, [thing]);
     const backend = await store.backend();
     backend.traits = { ...backend.traits, rowBytes: 5000 };
     for (const [from, to, problem] of [
       ['1e+21', '"many"', /^line 4, column ratio: .* finite number/],
-      ['"b",1', 'null,1', /^line 4, column code: a value is required/],
-      ['"b",1', '"a\\n🍜",1', /^line 4, column code: .* unique/],
       ['[2,"b",1', '[1,"b",1', /line 4, column id: an earlier row/],
-      ['"b",1', '"b",7', /^line 4, column next: .* thing with id 7/],
       ['"text"', `"${'x'.repeat(5000)}"`, /^line 4, column data: .* at most 5,000/],
-      ['"big":', '"huge":', /^line 2, column huge: .*--skip thing.huge/],
+      ['"big":', '"9 lives":', /^line 2, column 9 lives: .* damaged/],
+      ['"big":"bigint"', '"huge":"vast"', /^line 2, column huge: .* damaged/],
+      ['"big":"bigint"', '"huge":"boolean"', /^line 3, column huge: .* true or false/],
+      ['"table":"thing"', '"table":"_isobar_secret"', /^line 2: .* damaged/],
+      ['"table":"thing"', '"table":"Thing"', /^line 2: .*--skip Thing/],
       ['"ratio":"double"', '"ratio":"text"', /^line 2, column ratio: the file has text/],
       ['{"end":true,"rows":2}', '', /cut short/],
       ['"rows":2', '"rows":3', /has 2 rows/],

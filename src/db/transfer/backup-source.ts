@@ -1,15 +1,11 @@
 import type { Schema } from '../schema/schema.ts';
-import type { FieldParts, TableParts } from '../schema/table-parts.ts';
-import { BACKUP, typeName } from './backup.ts';
+import type { FieldParts } from '../schema/table-parts.ts';
+import { BACKUP } from './backup.ts';
+import { type Section, sectionOf } from './backup-section.ts';
 import type { Problem, Source, SourceRow } from './source.ts';
+import type { WholeTable } from './whole-table.ts';
 
 type Bytes = () => AsyncIterable<Uint8Array>;
-
-interface Section {
-  readonly table: TableParts;
-  /** Undefined for a field that is passed over. */
-  readonly fields: readonly (FieldParts | undefined)[];
-}
 
 export function isBackup(head: Uint8Array): boolean {
   return /^\s*\{\s*"format"\s*:\s*"isobar-backup"/.test(new TextDecoder().decode(head));
@@ -17,9 +13,14 @@ export function isBackup(head: Uint8Array): boolean {
 
 /** `skip` names tables, or `table.field`s, to pass over. */
 export function backupSource(schema: Schema, bytes: Bytes, skip: readonly string[] = []): Source {
+  let backedUp: readonly WholeTable[] = [];
   return {
+    get backedUp() {
+      return backedUp;
+    },
     async *read(report) {
       const reader = new Reader(schema, skip, report);
+      backedUp = reader.tables;
       try {
         for await (const lines of linesOf(bytes()))
           yield lines.flatMap((text) => reader.take(text) ?? []);
@@ -46,6 +47,7 @@ async function* linesOf(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<string
 }
 
 class Reader {
+  readonly tables: WholeTable[] = [];
   readonly #schema: Schema;
   readonly #skip: readonly string[];
   readonly #report: (problem: Problem) => void;
@@ -99,21 +101,13 @@ class Reader {
 
   #begin(name: string, types: unknown): Section | undefined {
     this.#hasBegun = true;
-    if (this.#skip.includes(name)) return undefined;
-    const table = this.#schema.tables.find((one) => one.name === name);
-    if (!table)
-      return this.refuse(`the app has no table ${name}. Declare it, or use --skip ${name}.`);
-    const fields = Object.entries(types ?? {}).map(([column, type]) => {
-      const field = table.field(column);
-      const full = `${name}.${column}`;
-      if (this.#skip.includes(full)) return undefined;
-      if (!field)
-        return this.refuse(`${name} has no such field. Declare it, or use --skip ${full}.`, column);
-      if (typeName(field) === type) return field;
-      const found = typeof type === 'string' ? type : 'no type';
-      return this.refuse(`the file has ${found} here, and the app has ${typeName(field)}.`, column);
-    });
-    return { table, fields };
+    if (typeof types !== 'object' || types === null || Array.isArray(types)) {
+      return this.refuse('the table has no fields. The file is damaged.');
+    }
+    const refuse = this.refuse.bind(this);
+    const section = sectionOf(this.#schema, name, { ...types }, this.#skip, refuse);
+    if (section) this.tables.push(section.table);
+    return section;
   }
 
   #row(cells: unknown[]): SourceRow | undefined {

@@ -8,6 +8,7 @@ import { entryOf } from '../schema/rows.ts';
 import type { FieldParts } from '../schema/table-parts.ts';
 import { valueToJson } from '../schema/value-json.ts';
 import type { Store } from '../store.ts';
+import { wholeTablesOf } from './whole-table.ts';
 
 export const BACKUP = { format: 'isobar-backup', version: 1 };
 
@@ -22,13 +23,15 @@ export async function* backupLines(store: Store): AsyncGenerator<string> {
   const backend = await store.backend();
   let rows = 0;
   yield `${JSON.stringify(BACKUP)}\n`;
-  for (const table of store.schema.tables) {
-    // Refuses a field whose declared type is not the stored one.
-    await store.shapeOf(table);
+  for (const table of await wholeTablesOf(store)) {
+    const { layout } = await store.shapeOf(table);
     const fields = [table.id, ...table.columns];
     const types = Object.fromEntries(fields.map((field) => [field.name, typeName(field)]));
     yield `${JSON.stringify({ table: table.name, fields: types })}\n`;
-    for await (const batch of backend.scan({ table, index: BY_ID, equal: [] }, BATCH_ROWS)) {
+    for await (const batch of backend.scan(
+      { table: layout, index: BY_ID, equal: [] },
+      BATCH_ROWS,
+    )) {
       rows += batch.length;
       const lines = batch.map((stored) => {
         const { values } = entryOf(table, stored);

@@ -1,9 +1,10 @@
-import type { TableParts } from '../schema/table-parts.ts';
 import type { Store } from '../store.ts';
 import { Checker } from './checker.ts';
 import { loadRows } from './load.ts';
 import { type Planning, planRows } from './row-plans.ts';
 import { describeProblem, type Problem, type Source, type SourceRow } from './source.ts';
+import { type Warning, Warnings } from './warnings.ts';
+import { recordTables } from './whole-table.ts';
 
 export interface ImportOptions {
   /** Only check. */
@@ -18,6 +19,8 @@ export interface ImportReport {
   /** The first hundred, by line. If there is any, nothing was written. */
   problems: Problem[];
   problemCount: number;
+  /** The rules that a backup's rows break. They don't stop it from being restored. */
+  warnings: Warning[];
 }
 
 const LISTED_PROBLEMS = 100;
@@ -29,27 +32,39 @@ export async function importRows(
   source: Source,
   options: ImportOptions & { onProgress?(step: 'checked' | 'written', rows: number): void } = {},
 ): Promise<ImportReport> {
-  const report: ImportReport = { tables: [], problems: [], problemCount: 0 };
+  const report: ImportReport = { tables: [], problems: [], problemCount: 0, warnings: [] };
+  const add = (problem: Problem) => {
+    if (++report.problemCount <= LISTED_PROBLEMS) report.problems.push(problem);
+  };
   const planning: Planning = {
     store,
     context: { now: new Date(), actor: null },
     emptyTables: await emptyTablesOf(store),
-    report(problem) {
-      if (++report.problemCount <= LISTED_PROBLEMS) report.problems.push(problem);
+    warnings: source.backedUp && new Warnings(),
+    report(problem, table) {
+      const sheet = source.sheetOf?.(table);
+      add(sheet === undefined ? problem : { sheet, ...problem });
     },
   };
-  await check(planning, source, report, options);
-  report.problems.sort((a, b) => a.line - b.line);
+  await check(planning, source.read(add), report, options);
+  report.problems.sort((a, b) => (a.sheet ?? '').localeCompare(b.sheet ?? '') || a.line - b.line);
+  report.warnings = planning.warnings?.all ?? [];
   if (report.problemCount > 0 || options.dryRun) return report;
 
   const changed = (problem: Problem) => {
     throw new Error(`The file changed while it was imported, at ${describeProblem(problem)}`);
   };
+  await recordTables(store, source.backedUp ?? []);
+  // The check has refused every duplicate but a backup's own.
+  const mayShare = source.backedUp && (async () => true);
   let written = 0;
   for await (const [table, rows] of byTable(source.read(changed))) {
     const plans = await planRows({ ...planning, report: changed }, table, rows);
     const values = plans.flatMap((plan) => (plan.effect === 'unchanged' ? [] : [plan.values]));
-    await loadRows(store, table, values, { isEmpty: planning.emptyTables.has(table) });
+    await loadRows(store, table, values, {
+      isEmpty: planning.emptyTables.has(table.name),
+      mayShare,
+    });
     written += rows.length;
     options.onProgress?.('written', written);
   }
@@ -58,13 +73,13 @@ export async function importRows(
 
 async function check(
   planning: Planning,
-  source: Source,
+  batches: AsyncIterable<SourceRow[]>,
   { tables }: ImportReport,
   options: NonNullable<Parameters<typeof importRows>[2]>,
 ): Promise<void> {
   const checker = new Checker(planning, options.replace ?? false);
   let checked = 0;
-  for await (const [table, rows] of byTable(source.read(planning.report))) {
+  for await (const [table, rows] of byTable(batches)) {
     checker.noteIds(table, rows);
     const plans = await planRows(planning, table, rows);
     await checker.check(table, plans);
@@ -78,11 +93,11 @@ async function check(
   await checker.checkReferences();
 }
 
-async function emptyTablesOf(store: Store): Promise<Set<TableParts>> {
+async function emptyTablesOf(store: Store): Promise<Set<string>> {
   const catalog = await store.catalog();
   const { tables } = store.schema;
   const haveRows = await Promise.all(tables.map((table) => catalog.hasRows(table)));
-  return new Set(tables.filter((_, at) => !haveRows[at]));
+  return new Set(tables.filter((_, at) => !haveRows[at]).map(({ name }) => name));
 }
 
 /** The rows in runs of one table. A run ends with the source's batch, which bounds its bytes. */

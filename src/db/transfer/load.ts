@@ -1,6 +1,7 @@
 import type { Backend, Stored, Write } from '../backends/backend.ts';
 import { putRecord, readRecord, recordKey } from '../catalog/records.ts';
 import type { Shape } from '../catalog/shape.ts';
+import type { TableState } from '../catalog/table-state.ts';
 import { DuplicateError, LimitError } from '../errors.ts';
 import { backOff } from '../retry.ts';
 import type { IndexLayout, Values } from '../schema/layout.ts';
@@ -14,16 +15,24 @@ import { newVersion } from '../unit/version.ts';
 
 const ATTEMPTS = 20;
 
+export interface LoadOptions {
+  /** The rows are new, which saves reading them first. If that proves wrong, they are read. */
+  readonly isEmpty?: boolean;
+  /** Whether a row may keep a unique value that the row `rival` has too. Default: never. */
+  readonly mayShare?:
+    | ((unique: IndexLayout, claim: string, rival: number) => Promise<boolean>)
+    | undefined;
+}
+
 /**
  * Stores whole rows exactly as they are, over any with the same ids, in commits that fit.
- * References are not checked, so that rows can come in any order. `isEmpty` says that the rows are
- * new, which saves reading them first; if that proves wrong, they are read after all.
+ * References are not checked, so that rows can come in any order.
  */
 export async function loadRows(
   store: Store,
   table: TableParts,
   rows: readonly Values[],
-  options: { isEmpty?: boolean } = {},
+  options: LoadOptions = {},
 ): Promise<void> {
   if (rows.length === 0) return;
   await store.register([table]);
@@ -41,7 +50,15 @@ export async function loadRows(
     const basis = catalog.tables;
     await catalog.noteStale([table]);
     const shape = await store.shapeOf(table);
-    const writes = await writesFor(backend, shape, rows, options.isEmpty === true && attempt === 0);
+    const areNew = options.isEmpty === true && attempt === 0;
+    const writes = await rowWrites(backend, shape, rows, areNew);
+    for (const unique of shape.uniques) {
+      const claims = await claimsOf(backend, shape, unique, rows, areNew);
+      const kept = await withoutDuplicates(table, unique, claims, rows, options);
+      // This changes the catalog, so the commit below fails once, and the next goes through.
+      if (kept.length < claims.length) await noteDuplicates(store, table, unique);
+      writes.push(...kept.map(({ name, record, id }) => putRecord(name, record, id)));
+    }
     try {
       const excess = commitTooLarge(writes, backend.traits);
       if (excess) throw excess;
@@ -55,35 +72,52 @@ export async function loadRows(
   throw conflict(table);
 }
 
-async function writesFor(backend: Backend, shape: Shape, rows: readonly Values[], areNew: boolean) {
+async function rowWrites(backend: Backend, shape: Shape, rows: readonly Values[], areNew: boolean) {
   const table = shape.layout;
   const bases = areNew
     ? []
     : await backend.get(rows.map(({ id }) => ({ table, id: id as number })));
-  const writes = rows.map((row, at): Write => {
+  return rows.map((row, at): Write => {
     const excess = rowTooLarge(table, row, backend.traits);
     if (excess) throw Object.assign(excess, { message: `${excess.message} Its id is ${row.id}.` });
     const before = bases[at];
     const values = storedValues(shape, { base: before, values: row }) as Stored['values'];
     return { table, id: row.id as number, before, action: 'put', version: newVersion(), values };
   });
-  const ids = new Set(rows.map(({ id }) => id as number));
-  for (const unique of shape.uniques) {
-    const claims = await claimsOf(backend, shape, unique, rows, areNew);
-    const taken = new Set<string>();
-    for (const { name, id, record, rival } of claims) {
-      if (taken.has(name) || (rival !== undefined && !ids.has(rival))) {
-        throw new DuplicateError(
-          table.name,
-          unique.name,
-          `another row has the value of row ${id}.`,
-        );
-      }
-      taken.add(name);
-      writes.push(putRecord(name, record, id));
+}
+
+/** Of rows that share a value, only the first gets the claim. */
+async function withoutDuplicates(
+  table: TableParts,
+  unique: IndexLayout,
+  claims: Awaited<ReturnType<typeof claimsOf>>,
+  rows: readonly Values[],
+  { mayShare }: LoadOptions,
+) {
+  const ids = new Set(rows.map(({ id }) => id));
+  const kept = new Map<string, (typeof claims)[number]>();
+  for (const claim of claims) {
+    const { name, id, rival } = claim;
+    // A rival among these rows gives up its value, or else claims it again.
+    const holder = kept.get(name)?.id ?? (ids.has(rival) ? undefined : rival);
+    if (holder === undefined) kept.set(name, claim);
+    else if (!(await mayShare?.(unique, name, holder))) {
+      throw new DuplicateError(table.name, unique.name, `another row has the value of row ${id}.`);
     }
   }
-  return writes;
+  return [...kept.values()];
+}
+
+/** With a row that has no claim, writers have to look for twins, until a migration finds none. */
+async function noteDuplicates(store: Store, table: TableParts, unique: IndexLayout) {
+  const feature = `unique ${unique.name}` as const;
+  if (!(await store.shapeOf(table)).isReady(feature)) return;
+  await (await store.catalog()).change((states) => {
+    const state = states[table.name] as TableState;
+    if (!state.ready.includes(feature)) return {};
+    const ready = state.ready.filter((other) => other !== feature);
+    return { [table.name]: { ...state, ready, epoch: (state.epoch ?? 0) + 1 } };
+  });
 }
 
 /** The claims that the rows need, each with the other stored row, if any, that holds it now. */

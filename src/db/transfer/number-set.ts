@@ -2,17 +2,27 @@
 export class NumberSet {
   /** Open addressing. Zero marks a free slot. */
   #slots = new Float64Array(1024);
+  /** A number kept beside each member, once any has one. */
+  #notes: Float64Array | undefined;
   #size = 0;
 
   has(number: number): boolean {
     return this.#slots[this.#slotOf(number)] === number;
   }
 
+  noteOf(number: number): number | undefined {
+    return this.#notes?.[this.#slotOf(number)];
+  }
+
   /** False if it was there already. */
-  add(number: number): boolean {
+  add(number: number, note?: number): boolean {
     const slot = this.#slotOf(number);
     if (this.#slots[slot] === number) return false;
     this.#slots[slot] = number;
+    if (note !== undefined) {
+      this.#notes ??= new Float64Array(this.#slots.length);
+      this.#notes[slot] = note;
+    }
     if (++this.#size * 2 > this.#slots.length) this.#grow();
     return true;
   }
@@ -26,8 +36,10 @@ export class NumberSet {
   }
 
   #grow(): void {
-    const old = this.#slots;
+    const [old, notes] = [this.#slots, this.#notes];
     this.#slots = new Float64Array(old.length * 2);
-    for (const number of old) if (number !== 0) this.#slots[this.#slotOf(number)] = number;
+    this.#notes = undefined;
+    this.#size = 0;
+    for (const [slot, number] of old.entries()) if (number !== 0) this.add(number, notes?.[slot]);
   }
 }

@@ -9,9 +9,12 @@ import type { TableParts } from '../schema/table-parts.ts';
 import { valueToJson } from '../schema/value-json.ts';
 import type { Store } from '../store.ts';
 import { withComputed } from '../unit/computed.ts';
+import { evaluate } from '../unit/row-values.ts';
 import { newId } from '../unit/version.ts';
 import { isId } from '../unit/writes.ts';
+import { fillNewFields, restoredValue } from './restored-values.ts';
 import type { Problem, SourceRow } from './source.ts';
+import { causeOf, type Warnings } from './warnings.ts';
 
 export interface RowPlan {
   readonly line: number;
@@ -22,19 +25,24 @@ export interface RowPlan {
 export interface Planning {
   readonly store: Store;
   readonly context: WriteContext;
-  /** The tables that had no rows when the import began. */
-  readonly emptyTables: ReadonlySet<TableParts>;
-  report(problem: Problem): void;
+  /** The names of the tables that had no rows when the import began. */
+  readonly emptyTables: ReadonlySet<string>;
+  /** Only in a restore, where a broken rule is a warning rather than a problem. */
+  readonly warnings: Warnings | undefined;
+  report(problem: Problem, table: TableParts): void;
 }
 
 export function problemIn(line: number, error: unknown): Problem {
   if (!(error instanceof DataError)) throw error;
-  return { line, column: error.field, message: error.message.replace(/^\S+: /, '') };
+  return { line, column: error.field, message: causeOf(error) };
 }
 
 export async function planRows(planning: Planning, table: TableParts, rows: readonly SourceRow[]) {
-  const ids = planning.emptyTables.has(table) ? [] : rows.map(({ input }) => input.id).filter(isId);
-  const keys = [...new Set(ids)].map((id) => ({ table, id }));
+  const ids = planning.emptyTables.has(table.name)
+    ? []
+    : rows.map(({ input }) => input.id).filter(isId);
+  const { layout } = await planning.store.shapeOf(table);
+  const keys = [...new Set(ids)].map((id) => ({ table: layout, id }));
   const found = keys.length > 0 ? await (await planning.store.backend()).get(keys) : [];
   const existing = new Map(found.flatMap((row) => (row ? [[row.id, entryOf(table, row)]] : [])));
 
@@ -49,35 +57,42 @@ export async function planRows(planning: Planning, table: TableParts, rows: read
 }
 
 /** Unlike an insert, this keeps what is given for a computed field or a signature. */
-function valuesOf({ context, report }: Planning, row: SourceRow, current: Values | undefined) {
+function valuesOf(planning: Planning, row: SourceRow, current: Values | undefined) {
+  const { context, warnings, report } = planning;
   const { table, line, input } = row;
   const id = input.id ?? newId();
   const values: Record<string, Value> = { id: id as number };
   const errors: unknown[] = [];
   if (!isId(id)) errors.push(invalid(table.id, 'an id must be a whole number from 1 to 2^53 - 1.'));
-  const isDerived = ({ name, spec }: TableParts['id']) =>
-    spec.options.compute !== undefined && input[name] === undefined;
+  const convert = warnings ? restoredValue : toValue;
+  const missing = table.columns.filter(({ name }) => input[name] === undefined);
 
   for (const field of table.columns) {
     const given = input[field.name];
-    const fallback = field.spec.options.default;
+    const { default: fallback, compute } = field.spec.options;
     try {
-      if (given !== undefined) values[field.name] = toValue(field, given);
+      if (given !== undefined) values[field.name] = convert(field, given);
       else if (current) values[field.name] = current[field.name] ?? null;
-      else if (typeof fallback === 'function')
-        values[field.name] = toValue(field, fallback(context));
-      else if (!isDerived(field)) values[field.name] = toValue(field, fallback);
+      else if (!warnings && !compute)
+        values[field.name] = toValue(field, evaluate(fallback, context));
     } catch (error) {
       errors.push(error);
     }
   }
   try {
-    if (errors.length === 0) withComputed(table, values, table.columns.filter(isDerived));
+    if (errors.length === 0 && !warnings) withComputed(table, values, missing);
   } catch (error) {
     errors.push(error);
   }
-  for (const error of errors) report(problemIn(line, error));
-  return errors.length === 0 ? values : undefined;
+  for (const error of errors) report(problemIn(line, error), table);
+  if (errors.length > 0) return undefined;
+  if (warnings) {
+    const unset = missing.filter(({ spec }) => !current || spec.options.compute);
+    fillNewFields(values, unset, context, ({ name }) =>
+      warnings.add(table, name, id as number, 'its default fails. Correct the function.'),
+    );
+  }
+  return values;
 }
 
 function spell(value: Value | undefined): string {

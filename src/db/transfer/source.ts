@@ -1,6 +1,9 @@
 import type { TableParts } from '../schema/table-parts.ts';
+import type { WholeTable } from './whole-table.ts';
 
 export interface Problem {
+  /** In a workbook. */
+  readonly sheet?: string | undefined;
   readonly line: number;
   readonly column?: string | undefined;
   readonly message: string;
@@ -16,8 +19,12 @@ export interface SourceRow {
 /** A file to import. It is read twice: to check all of it, then to write it. */
 export interface Source {
   read(report: (problem: Problem) => void): AsyncIterable<SourceRow[]>;
+  /** Only a backup has these, once it is read. Its rows are restored even if they break a rule. */
+  readonly backedUp?: readonly WholeTable[];
+  sheetOf?(table: TableParts): string | undefined;
 }
 
-export function describeProblem({ line, column, message }: Problem): string {
-  return `line ${line}${column === undefined ? '' : `, column ${column}`}: ${message}`;
+export function describeProblem({ sheet, line, column, message }: Problem): string {
+  const row = sheet === undefined ? `line ${line}` : `sheet ${sheet}, row ${line}`;
+  return `${row}${column === undefined ? '' : `, column ${column}`}: ${message}`;
 }

@@ -1,8 +1,16 @@
-import type { TableParts } from '../../schema/table-parts.ts';
 import type { Store } from '../../store.ts';
+import { Checker } from '../checker.ts';
+import { describeWarning, Warnings } from '../warnings.ts';
+import {
+  declaredAs,
+  recordTables,
+  undeclaredIn,
+  type WholeTable,
+  wholeTablesOf,
+} from '../whole-table.ts';
 import { Position } from './position.ts';
+import { SECRET, secretTable } from './secret.ts';
 import { TableCopy } from './table-copy.ts';
-import { recordedTable, SECRET, undeclaredIn } from './tables.ts';
 import { type Comparison, type CopyOptions, otherData, type PreparedCopy } from './terms.ts';
 
 /** `sourceUrl` tells an interrupted copy of this source from that of another. */
@@ -20,7 +28,7 @@ export async function prepareRowCopy(
   else if (!mode) await refuseOtherRows(copies);
 
   return async () => {
-    await target.register(tables);
+    await recordTables(target, tables);
     const reached = resumed ?? {};
     if (!resumed) {
       await position.clear();
@@ -37,32 +45,41 @@ export async function prepareRowCopy(
       }
     }
     const comparisons: Comparison[] = [];
-    for (const copy of copies) comparisons.push(await copy.compare());
+    const warnings = new Warnings();
+    const checker = checkerOf(source, tables, warnings);
+    for (const copy of copies) comparisons.push(await copy.compare(checker));
+    await checker.checkReferences();
+    for (const warning of warnings.all) options.onNotice?.(describeWarning(warning));
     // Also after a difference, which only a run from the start can mend.
     await position.clear();
     return comparisons;
   };
 }
 
+/** It is shown every row of the source, so it needs to look none up. */
+function checkerOf(store: Store, tables: readonly WholeTable[], warnings: Warnings): Checker {
+  const emptyTables = new Set(tables.map(({ name }) => name));
+  const context = { now: new Date(), actor: null };
+  return new Checker({ store, context, emptyTables, warnings, report() {} }, true);
+}
+
 async function tablesToCopy(source: Store, target: Store, { mode, onNotice }: CopyOptions) {
   const [from, to] = [await source.catalog(), await target.catalog()];
-  await from.reload();
-  const tables: TableParts[] = [...source.schema.tables];
-  const haveRows = await Promise.all(tables.map((table) => from.hasRows(table)));
+  const tables = await wholeTablesOf(source);
+  const declared = source.schema.tables;
+  const haveRows = await Promise.all(declared.map((table) => from.hasRows(table)));
+  const isRecorded = Object.keys(from.tables).some((name) => declaredAs(source.schema, name));
   // Most likely a mistyped URL, whose mirror would be an emptied target.
-  if (!haveRows.includes(true) && !tables.some(({ name }) => from.tables[name])) {
+  if (!haveRows.includes(true) && !isRecorded) {
     throw new Error("The source has none of the app's tables. Check its URL.");
   }
-  for (const table of tables) {
-    // Refuses a field whose declared type is not the stored one.
-    await from.shapeOf(table);
-    await to.shapeOf(table);
-  }
-  for (const name of undeclaredIn(from.tables, source.schema)) {
-    onNotice?.(`${name} is stored, but the app doesn't declare it, so it is not copied.`);
+  // Refuses a field whose type is not the one that the target stores.
+  for (const table of tables) await to.shapeOf(table);
+  for (const name of undeclaredIn(tables, source.schema)) {
+    onNotice?.(`${name} is copied too, although the app doesn't declare it.`);
   }
   const state = from.tables[SECRET];
-  const secret = state && recordedTable(SECRET, state);
+  const secret = state && secretTable(state);
   if (secret && !(mode === 'merge' && (await to.hasRows(secret)))) tables.push(secret);
   return tables;
 }

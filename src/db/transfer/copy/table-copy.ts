@@ -1,10 +1,12 @@
 import type { Stored, Write } from '../../backends/backend.ts';
+import type { IndexLayout } from '../../schema/layout.ts';
 import { entryOf } from '../../schema/rows.ts';
 import type { TableParts } from '../../schema/table-parts.ts';
 import { valueToJson } from '../../schema/value-json.ts';
 import type { Store } from '../../store.ts';
 import { claimName } from '../../unit/unique.ts';
 import { commitRows, pagesOf } from '../../walk.ts';
+import type { Checker } from '../checker.ts';
 import { loadRows } from '../load.ts';
 import { Checksum, type Comparison, type CopyOptions, inParallel } from './terms.ts';
 
@@ -55,15 +57,21 @@ export class TableCopy {
   async *copy(after: number): AsyncGenerator<number> {
     const { table } = this;
     const isEmpty = !(await (await this.#target.catalog()).hasRows(table));
+    // Duplicates that the source has are copied. One with a row of the target's own is refused.
+    const mayShare = async (unique: IndexLayout, claim: string, rival: number) => {
+      const [twin] = await this.#twins(this.#source, [{ id: rival }]);
+      return claimName(table.name, unique, twin && entryOf(table, twin).values) === claim;
+    };
     const write = async (page: Stored[]) => {
       const twins = isEmpty ? [] : await this.#twins(this.#target, page);
       const rows = page
         .filter((row, at) => !this.#isSame(row, twins[at]))
         .map((row) => entryOf(table, row).values);
-      await loadRows(this.#target, table, rows, { isEmpty });
+      await loadRows(this.#target, table, rows, { isEmpty, mayShare });
     };
     let count = 0;
-    const pages = pagesOf(await this.#source.backend(), table, after);
+    const { layout } = await this.#source.shapeOf(table);
+    const pages = pagesOf(await this.#source.backend(), layout, after);
     for await (const group of inParallel(pages, write)) {
       const rows = group.flat();
       yield rows.at(-1)?.id as number;
@@ -72,8 +80,8 @@ export class TableCopy {
     }
   }
 
-  /** Reads both sides afresh. */
-  async compare(): Promise<Comparison> {
+  /** Reads both sides afresh, and shows the source's rows to the checker. */
+  async compare(checker: Checker): Promise<Comparison> {
     const [source, target] = [new Checksum(), new Checksum()];
     const isMerge = this.#options.mode === 'merge';
     const add = (sum: Checksum, rows: readonly (Stored | undefined)[]) => {
@@ -81,6 +89,15 @@ export class TableCopy {
     };
     for await (const page of this.#pages(this.#source, 'compared')) {
       add(source, page);
+      const rows = page.map((row) => entryOf(this.table, row).values);
+      checker.noteIds(
+        this.table,
+        rows.map((input) => ({ line: 0, input })),
+      );
+      await checker.check(
+        this.table,
+        rows.map((values) => ({ line: 0, values, effect: 'added' })),
+      );
       if (isMerge) add(target, await this.#twins(this.#target, page));
     }
     if (!isMerge) for await (const page of this.#pages(this.#target, 'compared')) add(target, page);
@@ -98,8 +115,9 @@ export class TableCopy {
   }
 
   /** The store's rows with the same ids. */
-  async #twins(store: Store, rows: readonly Stored[]): Promise<(Stored | undefined)[]> {
-    return (await store.backend()).get(rows.map(({ id }) => ({ table: this.table, id })));
+  async #twins(store: Store, rows: readonly Pick<Stored, 'id'>[]) {
+    const { layout: table } = await store.shapeOf(this.table);
+    return (await store.backend()).get(rows.map(({ id }) => ({ table, id })));
   }
 
   #isSame(row: Stored, twin: Stored | undefined): boolean {
@@ -109,8 +127,9 @@ export class TableCopy {
   #hasSameClaims(row: Stored, twin: Stored | undefined): boolean {
     if (!twin) return false;
     const { name, uniques } = this.table;
+    const [own, other] = [entryOf(this.table, row).values, entryOf(this.table, twin).values];
     return uniques.every(
-      (unique) => claimName(name, unique, row.values) === claimName(name, unique, twin.values),
+      (unique) => claimName(name, unique, own) === claimName(name, unique, other),
     );
   }
 

@@ -1,0 +1,31 @@
+import { text as textOf } from 'node:stream/consumers';
+import { backupLines } from '../../src/db/transfer/backup.ts';
+import { backupSource } from '../../src/db/transfer/backup-source.ts';
+import { prepareRowCopy } from '../../src/db/transfer/copy/rows.ts';
+import { isEqual } from '../../src/db/transfer/copy/terms.ts';
+import { importRows } from '../../src/db/transfer/import.ts';
+import { describeProblem } from '../../src/db/transfer/source.ts';
+import { describeWarning } from '../../src/db/transfer/warnings.ts';
+
+export const exported = ({ store }) => textOf(backupLines(store));
+
+/** Gives the warnings, and throws the problems. */
+export async function restore({ store }, text: string): Promise<string[]> {
+  const source = backupSource(store.schema, async function* () {
+    yield Buffer.from(text);
+  });
+  const { problems, warnings } = await importRows(store, source);
+  if (problems.length > 0) throw new Error(problems.map(describeProblem).join('\n'));
+  return warnings.map(describeWarning);
+}
+
+async function copy(from, to): Promise<string[]> {
+  const notices: string[] = [];
+  const options = { sourceUrl: from.url, onNotice: (text) => notices.push(text) };
+  const comparisons = await (await prepareRowCopy(from.store, to.store, options))();
+  if (!comparisons.every(isEqual)) throw new Error('The two sides differ.');
+  return notices.filter((text) => !text.includes('is copied too'));
+}
+
+/** The ways to move a database's rows into another. Each gives its warnings. */
+export const MOVES = { backup: async (from, to) => restore(to, await exported(from)), copy };
