@@ -7,16 +7,18 @@ import type { Store } from '../../src/db/store.ts';
 import { backupLines } from '../../src/db/transfer/backup.ts';
 import { csvChunks } from '../../src/db/transfer/csv/index.ts';
 import { undeclaredIn, wholeTablesOf } from '../../src/db/transfer/whole-table.ts';
+import { workbookOf } from '../../src/db/transfer/xlsx/index.ts';
 import { CommandError, parseCommandLine, UsageError } from '../command.ts';
 import { fileArgument, missingFileOf, tableNamed, withStore } from './db-store.ts';
 
-export const summary = 'Write the whole database as JSON Lines, or one table as CSV.';
+export const summary = 'Write a backup as JSON Lines, one table as CSV, or an .xlsx workbook.';
 
 export const usage = `Usage: isobar db export FILE [--table NAME]
 
   ${summary}
+  A FILE that ends in .xlsx gets a sheet for each table.
 
-  --table NAME   Export this table, as CSV.`;
+  --table NAME   Export this table alone, as CSV or .xlsx.`;
 
 export async function run(args: string[]): Promise<void> {
   const options = { table: { type: 'string' } } as const;
@@ -24,6 +26,9 @@ export async function run(args: string[]): Promise<void> {
   const file = fileArgument(positionals);
   if (values.table === undefined && /\.csv$/i.test(file)) {
     throw new UsageError('For CSV, add --table NAME. A whole backup is JSON Lines: FILE.jsonl.');
+  }
+  if (/\.(?:xls[bm]?|ods)$/i.test(file)) {
+    throw new UsageError('The only workbooks that can be written are .xlsx. Name such a file.');
   }
   await checkTarget(file);
   await withStore(async (store, url) => {
@@ -33,21 +38,28 @@ export async function run(args: string[]): Promise<void> {
         `There is no database at ${path}. Set DATABASE_URL to the one to export.`,
       );
     }
-    if (values.table === undefined) await nameUndeclared(store);
-    const text =
-      values.table === undefined
-        ? backupLines(store)
-        : csvChunks(store, tableNamed(store, values.table));
+    const content = await contentOf(store, file, values.table);
     // An export that fails must not cost the last good one.
     const draft = `${file}.${process.pid}.partial`;
     try {
-      await pipeline(text, createWriteStream(draft, { mode: 0o600, flush: true }));
+      await pipeline(content, createWriteStream(draft, { mode: 0o600, flush: true }));
       await rename(draft, file);
     } finally {
       await rm(draft, { force: true });
     }
     console.log(`Exported ${url} to ${file}`);
   });
+}
+
+async function contentOf(store: Store, file: string, name: string | undefined) {
+  const table = name === undefined ? undefined : tableNamed(store, name);
+  const isWorkbook = /\.xlsx$/i.test(file);
+  const undeclared = table ? [] : undeclaredIn(await wholeTablesOf(store), store.schema);
+  const fate = isWorkbook ? 'Only a backup has it' : 'It is exported too';
+  for (const what of undeclared)
+    console.warn(`${what} is stored, but the app doesn't declare it. ${fate}.`);
+  if (isWorkbook) return [await workbookOf(store, table ? [table] : store.schema.tables)];
+  return table ? csvChunks(store, table) : backupLines(store);
 }
 
 /** The export takes the place of whatever has that name. */
@@ -61,11 +73,5 @@ async function checkTarget(file: string): Promise<void> {
     throw new CommandError(
       `${file} is a database, which the export would replace. Name a new file.`,
     );
-  }
-}
-
-async function nameUndeclared(store: Store): Promise<void> {
-  for (const name of undeclaredIn(await wholeTablesOf(store), store.schema)) {
-    console.log(`${name} is exported too, although the app doesn't declare it.`);
   }
 }

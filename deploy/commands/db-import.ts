@@ -1,29 +1,33 @@
 import { createReadStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Store } from '../../src/db/store.ts';
 import { backupSource, isBackup } from '../../src/db/transfer/backup-source.ts';
-import { csvSource } from '../../src/db/transfer/csv/index.ts';
+import { type CsvOptions, csvSource } from '../../src/db/transfer/csv/index.ts';
 import { type ImportReport, importRows } from '../../src/db/transfer/import.ts';
 import { describeProblem, type Source } from '../../src/db/transfer/source.ts';
 import { describeWarning } from '../../src/db/transfer/warnings.ts';
 import { isWeb2pyExport, web2pySource } from '../../src/db/transfer/web2py/index.ts';
 import { undeclaredIn } from '../../src/db/transfer/whole-table.ts';
+import { isWorkbook, workbookSource } from '../../src/db/transfer/xlsx/index.ts';
 import { checkTimeZone } from '../../src/db/transfer/zone.ts';
 import { CommandError, oneOf, parseCommandLine, UsageError } from '../command.ts';
 import { fileArgument, tableNamed, withStore } from './db-store.ts';
 
-export const summary = "Read a backup, web2py's whole-database CSV, or one table as CSV.";
+export const summary = "Read a backup, web2py's export, one table as CSV, or an .xlsx workbook.";
 
 export const usage = `Usage: isobar db import FILE [--table NAME] [--dry-run] [--replace]
 
   ${summary}
   The whole file is checked first, and any problem means that nothing is written.
 
-  --table NAME            The file is CSV, for this table.
+  --table NAME            The table for a CSV file, or for one sheet of a workbook.
+  --sheet NAME            That sheet, if it is in doubt.
   --dry-run               Only check.
   --replace               Overwrite rows that the database has with other values.
-  --skip TABLE[.FIELD]    Pass over this part of a backup or a web2py export. May be repeated.
+  --skip TABLE[.FIELD]    Pass over this part of the file. May be repeated.
+  --skip COLUMN           With --table: pass over the column with this heading, or number.
+  --totals skip|keep      What to do with a row that looks like totals.
   --time-zone ZONE        Of datetimes that name none, such as Europe/Paris. Default: UTC.
   --encoding NAME, --delimiter CHARACTER, --decimal point|comma, --date-order dmy|mdy
                           Settle what a CSV file leaves in doubt.`;
@@ -31,6 +35,8 @@ export const usage = `Usage: isobar db import FILE [--table NAME] [--dry-run] [-
 const TEXT = { type: 'string' } as const;
 const OPTIONS = {
   table: TEXT,
+  sheet: TEXT,
+  totals: TEXT,
   'dry-run': { type: 'boolean' },
   replace: { type: 'boolean' },
   skip: { type: 'string', multiple: true },
@@ -41,7 +47,15 @@ const OPTIONS = {
   'date-order': TEXT,
 } as const;
 
-const CSV_FLAGS = ['table', 'encoding', 'delimiter', 'decimal', 'date-order'] as const;
+const SHEET_FLAGS = [
+  'table',
+  'sheet',
+  'totals',
+  'encoding',
+  'delimiter',
+  'decimal',
+  'date-order',
+] as const;
 
 const PROGRESS_MS = 2000;
 
@@ -83,32 +97,56 @@ export async function run(args: string[]): Promise<void> {
 }
 
 async function sourceOf(store: Store, file: string, flags: Flags): Promise<Source> {
-  const { table, skip, encoding, delimiter, decimal, 'date-order': dateOrder } = flags;
+  const { skip, sheet } = flags;
   const timeZone = flags['time-zone'];
   if (timeZone !== undefined) checkTimeZone(timeZone);
   const bytes = () => createReadStream(file, { highWaterMark: 256 * 1024 });
   const head = await buffer(createReadStream(file, { end: 1023 }));
-  const whole = isBackup(head)
-    ? backupSource(store.schema, bytes, skip)
-    : isWeb2pyExport(head) && web2pySource(store.schema, bytes, { timeZone, skip });
-  if (whole) {
-    refuseFlags(flags, CSV_FLAGS, `${file} holds a whole database`);
-    return whole;
+  if (isBackup(head) || isWeb2pyExport(head)) {
+    refuseFlags(flags, SHEET_FLAGS, `${file} holds a whole database`);
+    if (isBackup(head)) return backupSource(store.schema, bytes, skip);
+    console.log(`Time zone: ${timeZone ?? 'UTC'} (--time-zone)`);
+    return web2pySource(store.schema, bytes, { timeZone, skip });
   }
   if (head[0] === 0x1f && head[1] === 0x8b)
     throw new CommandError(`${file} is gzip. Unpack it first.`);
-  if (table === undefined) {
-    throw new UsageError(`${file} is no backup and no web2py export. For CSV, add --table NAME.`);
+  const table = flags.table === undefined ? undefined : tableNamed(store, flags.table);
+  if (isWorkbook(head)) {
+    refuseFlags(flags, ['encoding', 'delimiter'], `${file} is a workbook`);
+    if (!table) refuseFlags(flags, ['sheet'], 'Without --table every sheet is read');
+    return workbookSource(store.schema, await readFile(file), {
+      ...optionsOf(flags),
+      table,
+      sheet,
+    });
   }
-  refuseFlags(flags, ['skip'], `${file} is one table, all of whose columns are read`);
-  return csvSource(tableNamed(store, table), bytes, {
-    encoding,
-    delimiter,
-    timeZone,
-    decimal: decimal === undefined ? undefined : oneOf('--decimal', decimal, ['point', 'comma']),
-    dateOrder:
-      dateOrder === undefined ? undefined : oneOf('--date-order', dateOrder, ['dmy', 'mdy']),
-  });
+  if (!table) {
+    throw new UsageError(
+      `${file} is no backup, workbook or web2py export. For CSV, add --table NAME.`,
+    );
+  }
+  refuseFlags(flags, ['sheet'], `${file} is no workbook`);
+  return csvSource(table, bytes, optionsOf(flags));
+}
+
+function optionsOf(flags: Flags): CsvOptions {
+  const choice = <Word extends string>(
+    name: 'decimal' | 'date-order' | 'totals',
+    words: Word[],
+  ) => {
+    const given = flags[name];
+    return given === undefined ? undefined : oneOf(`--${name}`, given, words);
+  };
+  return {
+    encoding: flags.encoding,
+    delimiter: flags.delimiter,
+    timeZone: flags['time-zone'],
+    skip: flags.skip,
+    decimal: choice('decimal', ['point', 'comma']),
+    dateOrder: choice('date-order', ['dmy', 'mdy']),
+    totals: choice('totals', ['skip', 'keep']),
+    onNotice: (message) => console.log(printable(message)),
+  };
 }
 
 /** A flag that did nothing would leave its user thinking that it had. */
@@ -117,11 +155,11 @@ function refuseFlags(flags: Flags, names: readonly (keyof Flags)[], reason: stri
   if (given) throw new UsageError(`${reason}, so leave out --${given}.`);
 }
 
+/** A file's own text, quoted in a message, must not steer the terminal. */
+const printable = (text: string): string => text.replace(/\p{Cc}/gu, '?');
+
 function refusal(file: string, { problems, problemCount }: ImportReport): CommandError {
-  // A file's own text, quoted in a message, must not steer the terminal.
-  const lines = problems.map((problem) =>
-    `${file}, ${describeProblem(problem)}`.replace(/\p{Cc}/gu, '?'),
-  );
+  const lines = problems.map((problem) => printable(`${file}, ${describeProblem(problem)}`));
   if (problemCount > problems.length) lines.push(`… and ${problemCount - problems.length} more.`);
   return new CommandError([...lines, 'Nothing was written.'].join('\n'));
 }

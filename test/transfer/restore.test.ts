@@ -107,6 +107,16 @@ describeEachDatabase('whatever is stored comes back', (server) => {
     });
   });
 
+  test('a field that is declared with another type is exported as it is stored', async () => {
+    const before = table('note', { text: field.text(), hits: field.integer() });
+    const after = table('note', { text: field.string({ length: 2 }), hits: field.double() });
+    const { db, url } = await open(server, [before]);
+    await db.insert(before, { id: 1, text: 'long', hits: 2 });
+    const to = await open(server, [after]);
+    expect(await MOVES.backup(await open(server, [after], { url }), to)).toHaveLength(1);
+    expect(await to.db.select(after)).toEqual(await db.select(before));
+  });
+
   const OLDER = `{"format":"isobar-backup","version":1}
 {"table":"todo","fields":{"id":"integer","name":"string","hits":"integer"}}
 [1,"a",5]

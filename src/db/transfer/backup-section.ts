@@ -17,10 +17,10 @@ type Refuse = (message: string, column?: string) => undefined;
 
 const KIND = /^(?:string|text|integer|bigint|double|decimal|boolean|date|time|datetime|json|blob)$/;
 /** The other kinds of field that can hold every value of a kind. */
-const ALSO_FITS: Partial<Record<Kind, Kind>> = {
-  string: 'text',
-  text: 'string',
-  integer: 'bigint',
+const ALSO_FITS: Partial<Record<Kind, readonly Kind[]>> = {
+  string: ['text'],
+  text: ['string'],
+  integer: ['bigint', 'double', 'decimal'],
 };
 
 /** Undefined for a table that is passed over, or refused. */
@@ -76,5 +76,5 @@ function columnOf(name: string, type: unknown): ColumnState | undefined {
 }
 
 function fits({ kind, isList }: ColumnState, field: FieldParts): boolean {
-  return isList === field.isList && (kind === field.kind || ALSO_FITS[kind] === field.kind);
+  return isList === field.isList && [kind, ...(ALSO_FITS[kind] ?? [])].includes(field.kind);
 }

@@ -1,5 +1,6 @@
 /** Tables as a database holds them, which may be more than the app declares. */
 
+import type { Catalog } from '../catalog/catalog.ts';
 import type { ColumnState, TableState } from '../catalog/table-state.ts';
 import { present } from '../schema/convert.ts';
 import { type Field, SPEC } from '../schema/field.ts';
@@ -41,21 +42,35 @@ export function plainField({ kind, isList, fill }: ColumnState): Field {
 export async function wholeTablesOf(store: Store): Promise<WholeTable[]> {
   const catalog = await store.catalog();
   await catalog.reload();
-  const { tables } = store.schema;
+  const undeclared = Object.keys(catalog.tables)
+    .filter((name) => !name.startsWith('_isobar') && !declaredAs(store.schema, name))
+    .sort();
   const wholes: WholeTable[] = [];
-  for (const table of tables) {
-    // Refuses a field whose declared type is not the stored one.
-    const { foreignColumns } = await catalog.shapeOf(table);
-    const formerNames = table.columns.map(({ spec }) => spec.options.renamedFrom);
-    const undeclared = foreignColumns.filter(({ name }) => !formerNames.includes(name));
-    wholes.push(new WholeTable(table, byName(undeclared)));
-  }
-  for (const name of Object.keys(catalog.tables).sort()) {
-    if (name.startsWith('_isobar') || declaredAs(store.schema, name)) continue;
-    const { columns } = catalog.tables[name] as TableState;
-    wholes.push(new WholeTable(emptyDeclaration(name), byName(columns)));
+  for (const table of [...store.schema.tables, ...undeclared.map(emptyDeclaration)]) {
+    const declared = await withoutRetypedFields(catalog, table);
+    const formerNames = declared.columns.map(({ spec }) => spec.options.renamedFrom);
+    const columns = (await catalog.shapeOf(declared)).foreignColumns
+      .filter(({ name }) => !formerNames.includes(name))
+      .map(({ name, kind, isList, fill }) => ({ name, kind, isList, fill }));
+    wholes.push(new WholeTable(declared, byName(columns)));
   }
   return wholes;
+}
+
+/** A field whose declared type the stored values can't have counts as undeclared. */
+async function withoutRetypedFields(catalog: Catalog, table: TableParts): Promise<TableParts> {
+  const fits = (one: TableParts) =>
+    catalog.shapeOf(one).then(
+      () => true,
+      (error) => (error instanceof TypeError ? false : Promise.reject(error)),
+    );
+  if (await fits(table)) return table;
+  const fields: Record<string, Field> = {};
+  for (const { name, spec } of table.columns) {
+    const alone = { [name]: { [SPEC]: spec } };
+    if (await fits(new TableParts(table.name, alone, {}))) Object.assign(fields, alone);
+  }
+  return new TableParts(table.name, fields, {});
 }
 
 /** The table that has this name, or had it. */
@@ -68,8 +83,8 @@ export function declaredAs({ tables }: Schema, name: string): TableParts | undef
 
 /** The names of the tables, and `table.field`s, that the app doesn't declare. */
 export function undeclaredIn(tables: readonly WholeTable[], schema: Schema): string[] {
-  return tables.flatMap(({ name, declared, undeclared }) =>
-    schema.tables.includes(declared) ? undeclared.map((one) => `${name}.${one.name}`) : name,
+  return tables.flatMap(({ name, undeclared }) =>
+    declaredAs(schema, name) ? undeclared.map((one) => `${name}.${one.name}`) : name,
   );
 }
 

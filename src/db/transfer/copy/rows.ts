@@ -67,13 +67,14 @@ async function tablesToCopy(source: Store, target: Store, { mode, onNotice }: Co
   const [from, to] = [await source.catalog(), await target.catalog()];
   const tables = await wholeTablesOf(source);
   const declared = source.schema.tables;
+  // Refuses a field whose declared type is not the stored one.
+  for (const table of declared) await from.shapeOf(table);
   const haveRows = await Promise.all(declared.map((table) => from.hasRows(table)));
   const isRecorded = Object.keys(from.tables).some((name) => declaredAs(source.schema, name));
   // Most likely a mistyped URL, whose mirror would be an emptied target.
   if (!haveRows.includes(true) && !isRecorded) {
     throw new Error("The source has none of the app's tables. Check its URL.");
   }
-  // Refuses a field whose type is not the one that the target stores.
   for (const table of tables) await to.shapeOf(table);
   for (const name of undeclaredIn(tables, source.schema)) {
     onNotice?.(`${name} is copied too, although the app doesn't declare it.`);

@@ -2,7 +2,7 @@ import type { Kind } from '../../schema/layout.ts';
 import type { FieldParts } from '../../schema/table-parts.ts';
 import { withoutExponent } from '../exponent.ts';
 import { dateIn, datetimeIn, dayIn, timeIn } from './dates.ts';
-import type { Header } from './header.ts';
+import type { Heading } from './header.ts';
 import { jsonIn } from './json.ts';
 import { isAbridged, numberIn } from './numbers.ts';
 import type { CsvOptions, DateOrder, DecimalMark } from './options.ts';
@@ -27,7 +27,7 @@ const EXPECTED: Partial<Record<Kind, string>> = {
 
 /** What the columns of one file share. */
 export interface Sheet {
-  readonly header: Header;
+  readonly heading: Heading;
   /** Some column has shown that its decimal mark is the comma. */
   hasDecimalComma: boolean;
 }
@@ -50,6 +50,21 @@ export class ColumnReader {
     this.#order = options.dateOrder;
   }
 
+  get mark(): DecimalMark | undefined {
+    if (!NUMERIC.includes(this.field.kind)) return undefined;
+    return this.#mark ?? (this.isInDoubt && this.#isPointFile ? 'point' : undefined);
+  }
+
+  get order(): DateOrder | undefined {
+    return this.field.kind.startsWith('date') ? this.#order : undefined;
+  }
+
+  /** Numbers that someone might add up. */
+  get holdsAmounts(): boolean {
+    const { name, kind, isList, spec } = this.field;
+    return NUMERIC.includes(kind) && !isList && name !== 'id' && spec.type !== 'reference';
+  }
+
   learn(cell: string): void {
     const { kind, isList } = this.field;
     if (isList) return;
@@ -60,13 +75,18 @@ export class ColumnReader {
 
   /** The value as an app would insert it. Throws a RangeError that says what is wrong. */
   read(cell: string | null): unknown {
-    const value = cell === null ? null : this.#valueOf(unguard(cell));
+    const value = cell === null ? null : this.#valueOf(this.#unguarded(cell));
     // Where null is not allowed, an empty cell asks for the default.
     return value === null && this.field.spec.options.required ? undefined : value;
   }
 
+  /** A workbook's text needs no guard, so its apostrophes are its own. */
+  #unguarded(cell: string): string {
+    return this.#sheet.heading.delimiter === undefined ? cell : unguard(cell);
+  }
+
   #settle<Way>(cell: string, read: (text: string, way: Way) => unknown, one: Way, other: Way) {
-    const text = unguard(cell).trim();
+    const text = this.#unguarded(cell).trim();
     const [first, second] = [read(text, one), read(text, other)];
     if (first === second) return undefined;
     this.isInDoubt = first !== undefined && second !== undefined;
@@ -76,7 +96,7 @@ export class ColumnReader {
 
   #valueOf(cell: string): unknown {
     const { kind, isList } = this.field;
-    if (cell === '<NULL>' && this.#sheet.header.isQualified) return null;
+    if (cell === '<NULL>' && this.#sheet.heading.isQualified) return null;
     if (!isList && (kind === 'string' || kind === 'text')) return cell;
     const text = cell.trim();
     if (!isList && kind === 'blob') return this.#scalarOf(text);
@@ -142,16 +162,18 @@ export class ColumnReader {
     return whole && (kind === 'bigint' ? BigInt(whole) : Number(whole));
   }
 
+  /** Where the comma is the decimal mark, few spreadsheets put it between cells. */
+  get #isPointFile(): boolean {
+    return this.#sheet.heading.delimiter === ',' && !this.#sheet.hasDecimalComma;
+  }
+
   #markFor(text: string): DecimalMark {
     if (this.#mark) return this.#mark;
     const { kind, isList } = this.field;
     if (isList || !dependsOnMark(text)) return 'point';
-    const { header, hasDecimalComma } = this.#sheet;
-    // Where the comma is the decimal mark, few spreadsheets put it between cells.
-    const isPointFile = header.delimiter === ',' && !hasDecimalComma;
     // As a whole number, 1.000 is more likely a thousand than one.
     const hasFractions = kind === 'double' || kind === 'decimal';
-    if (isPointFile && hasFractions && !text.includes(',')) return 'point';
+    if (this.#isPointFile && hasFractions && !text.includes(',')) return 'point';
     throw new RangeError(`${shown(text)} reads in two ways. Use --decimal point or comma.`);
   }
 

@@ -43,6 +43,6 @@ async function* chunksOfRows(
 }
 
 /** In a JSON field, the text "1" must not read back as the number. */
-function cellOf({ kind }: FieldParts, value: unknown): unknown {
+export function cellOf({ kind }: FieldParts, value: unknown): unknown {
   return kind === 'json' && value !== null ? JSON.stringify(value) : value;
 }

@@ -2,25 +2,31 @@ import type { FieldParts, TableParts } from '../../schema/table-parts.ts';
 import type { Problem } from '../source.ts';
 import { UnreadableError } from './options.ts';
 
-export interface Header {
+/** The row that names the columns. */
+export interface Heading {
   readonly line: number;
+  readonly names: readonly string[];
+  /** Undefined in a workbook. */
+  readonly delimiter: string | undefined;
+  /** Every name is `table.field`, as from web2py, which writes null as <NULL>. */
+  readonly isQualified: boolean;
+}
+
+export interface Header extends Heading {
   readonly lastLine: number;
   /** The characters of the file up to the end of the header's last line. */
   readonly length: number;
   readonly delimiter: string;
-  readonly names: readonly string[];
   /** The writer quotes every cell, so a pair of quotes says no more than an empty cell. */
   readonly quotesAll: boolean;
   /** The writer puts a space after each delimiter. */
   readonly isSpaced: boolean;
-  /** Every name is `table.field`, as from web2py, which writes null as <NULL>. */
-  readonly isQualified: boolean;
 }
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const EXCEL_HINT = /^"?sep=([^"\r\n])"?[\r\n]/i;
 const HEAD_CHARACTERS = 64 * 1024;
-const HEAD_LINES = 50;
+export const HEAD_LINES = 50;
 
 /** The line near the top, and the delimiter, that give the most of the table's field names. */
 export async function findHeader(
@@ -34,24 +40,30 @@ export async function findHeader(
     if (head.length > HEAD_CHARACTERS) break;
   }
   const delimiter = given?.replace(/^(?:tab|\\t)$/, '\t') || EXCEL_HINT.exec(head)?.[1];
-  const countFields = ({ names }: Header) =>
-    new Set(names.flatMap((name) => fieldNamed(table, name) ?? [])).size;
-  const all = await candidatesIn(head, delimiter ? [delimiter] : DELIMITERS);
-  const candidates = all.filter((one) => countFields(one) > 0);
-  const [best] = candidates.toSorted((a, b) => countFields(b) - countFields(a));
-  if (!best) {
-    throw new UnreadableError(
-      1,
-      `no header names a field of ${table.name} (${table.fieldNames}). Add one, or use --delimiter.`,
-    );
-  }
-  // A title is narrower than the header. Under a line as wide, the best one is a row of data.
-  const isAsWide = (one: Header) =>
-    one.delimiter === best.delimiter && widthOf(one) >= widthOf(best);
-  return candidates.find(isAsWide) ?? best;
+  const header = bestHeading(table, await candidatesIn(head, delimiter ? [delimiter] : DELIMITERS));
+  if (header) return header;
+  throw new UnreadableError(1, `${noHeaderOf(table)}. Add one, or use --delimiter.`);
 }
 
-const widthOf = ({ names }: Header): number => names.filter((name) => name.trim()).length;
+export const noHeaderOf = ({ name, fieldNames }: TableParts): string =>
+  `no header names a field of ${name} (${fieldNames})`;
+
+export function bestHeading<One extends Heading>(table: TableParts, all: readonly One[]) {
+  const countFields = ({ names }: Heading) =>
+    new Set(names.flatMap((name) => fieldNamed(table, name) ?? [])).size;
+  const candidates = all.filter((one) => countFields(one) > 0);
+  const [best] = candidates.toSorted((a, b) => countFields(b) - countFields(a));
+  // A title is narrower than the header. Under a line as wide, the best one is a row of data.
+  return (
+    best &&
+    candidates.find((one) => one.delimiter === best.delimiter && widthOf(one) >= widthOf(best))
+  );
+}
+
+export const isQualified = (names: readonly string[]): boolean =>
+  names.every((name) => name === '' || name.includes('.'));
+
+const widthOf = ({ names }: Heading): number => names.filter((name) => name.trim()).length;
 
 /** Each of the first lines as a header, by each delimiter. */
 async function candidatesIn(head: string, delimiters: readonly string[]): Promise<Header[]> {
@@ -71,7 +83,7 @@ async function candidatesIn(head: string, delimiters: readonly string[]): Promis
         names: more ? [] : names,
         quotesAll: record.split(delimiter).every((name) => name.startsWith('"')),
         isSpaced: names.length > 1 && names.slice(1).every((name) => name.startsWith(' ')),
-        isQualified: names.every((name) => name === '' || name.includes('.')),
+        isQualified: isQualified(names),
       };
     });
   });
@@ -88,30 +100,62 @@ function endOfRecord(lines: readonly string[], start: number): number {
 }
 
 /** For each column its field, or undefined if it has no name. False after a problem. */
-export function fieldsOf(table: TableParts, header: Header, report: (problem: Problem) => void) {
-  const { line, names } = header;
-  const fields = names.map((name) => fieldNamed(table, name));
+export function fieldsOf(
+  table: TableParts,
+  { line, names }: Heading,
+  skip: readonly string[] | undefined,
+  report: (problem: Problem) => void,
+) {
   const problems: Problem[] = [];
+  const skipped = (skip ?? []).flatMap((column) => {
+    const places = placesOf(table, names, String(column));
+    const message = 'there is no such column to skip. Give its heading, or its number from 1.';
+    if (places.length === 0) problems.push({ line, column, message });
+    return places;
+  });
+  const fields = names.map((name, at) =>
+    skipped.includes(at) ? 'skipped' : fieldNamed(table, name),
+  );
   for (const [at, field] of fields.entries()) {
     const column = names[at]?.trim();
     if (column && !field) {
-      const remedy = `Remove the column, or name it as one of ${table.fieldNames}.`;
-      const message = `${table.name} has no such field. ${remedy}`;
+      const remedy = `Use --skip ${JSON.stringify(column)}, or name it as one of ${table.fieldNames}.`;
+      problems.push({ line, column, message: `${table.name} has no such field. ${remedy}` });
+    } else if (typeof field === 'object' && fields.indexOf(field) < at) {
+      const message = `an earlier column is ${field.name} too. Use --skip ${at + 1}.`;
       problems.push({ line, column, message });
-    } else if (field && fields.indexOf(field) < at) {
-      problems.push({ line, column, message: `an earlier column is ${field.name} too.` });
     }
   }
   for (const problem of problems) report(problem);
   return problems.length === 0 && fields;
 }
 
+/** The columns with this heading, or else the one with this number. */
+function placesOf(table: TableParts, names: readonly string[], wanted: string): number[] {
+  const key = plain(unqualified(table, wanted));
+  const places = names.flatMap((name, at) => (plain(unqualified(table, name)) === key ? at : []));
+  const isNumber = /^[1-9]\d*$/.test(wanted) && Number(wanted) <= names.length;
+  return places.length === 0 && isNumber ? [Number(wanted) - 1] : places;
+}
+
+/** As where files were joined. In a single column, the same word may well be data. */
+export function repeatsHeader(cells: readonly (string | null)[], heading: Heading): boolean {
+  const { names } = heading;
+  const isSame = names.every((name, at) => plain(cells[at] ?? '') === plain(name));
+  return isSame && cells.length <= names.length && widthOf(heading) > 1;
+}
+
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_"\-\uFEFF\u200B]/g, '');
 
-function fieldNamed(table: TableParts, name: string): FieldParts | undefined {
+function unqualified(table: TableParts, name: string): string {
   const dot = name.indexOf('.');
-  const bare =
-    dot > 0 && plain(name.slice(0, dot)) === plain(table.name) ? name.slice(dot + 1) : name;
+  return dot > 0 && plain(name.slice(0, dot)) === plain(table.name) ? name.slice(dot + 1) : name;
+}
+
+function fieldNamed(table: TableParts, name: string): FieldParts | undefined {
+  const bare = unqualified(table, name);
   const alike = [table.id, ...table.columns].filter((field) => plain(field.name) === plain(bare));
-  return alike.length === 1 ? alike[0] : table.field(bare.trim());
+  if (alike.length === 1) return alike[0];
+  const renamed = table.columns.find(({ spec }) => spec.options.renamedFrom === bare.trim());
+  return table.field(bare.trim()) ?? renamed;
 }

@@ -6,6 +6,8 @@ export interface CsvRecord {
   readonly line: number;
   /** Null for an empty cell, and '' for a pair of quotes. */
   readonly cells: readonly (string | null)[];
+  /** For a workbook's cell that can't be read, why not. */
+  readonly faults?: readonly (string | undefined)[];
 }
 
 /** Bounds the memory that a quote left open can take. */

@@ -31,7 +31,7 @@ function guard(text: string): string {
   return FORMULA.test(text) && !NEGATIVE_NUMBER.test(text) ? `'${text}` : text;
 }
 
-function spell(value: unknown): string {
+export function spell(value: unknown): string {
   if (value instanceof Date) return value.toJSON() ?? '';
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
   if (typeof value === 'object') return JSON.stringify(value, spellWhatJsonLacks);

@@ -1,0 +1,2 @@
+export { workbookOf } from './export.ts';
+export { isWorkbook, workbookSource } from './source.ts';
