@@ -48,3 +48,8 @@ export class LimitError extends DataError {
   override name = 'LimitError';
   readonly code = 'limit';
 }
+
+/** A commit that may have been applied, or may yet be. Nothing may be undone because of it. */
+export class UnknownOutcomeError extends Error {
+  override name = 'UnknownOutcomeError';
+}

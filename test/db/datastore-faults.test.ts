@@ -1,15 +1,15 @@
+import { table as declareTable, field } from 'isobar/db';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { type Backend, IndexNotBuilt } from '../../src/db/backends/backend.ts';
-import { parseUrl } from '../../src/db/backends/datastore/address.ts';
-import { commit } from '../../src/db/backends/datastore/commit.ts';
-import { Connection } from '../../src/db/backends/datastore/connection.ts';
 import { open } from '../../src/db/backends/datastore/index.ts';
 import { BY_ID, indexOver } from '../../src/db/schema/layout.ts';
 import { describeDatabase } from '../support/databases.ts';
 import { datastoreProxy, grpcError } from '../support/datastore-proxy.ts';
 import { column, idsOf, layoutOf, put } from '../support/layouts.ts';
+import { open as openDatabase } from './open.ts';
 
 const table = layoutOf('thing', [column('v', 'integer')]);
+const note = declareTable('note', { v: field.integer() });
 const everything = { table, index: BY_ID, equal: [] };
 const IDS = [1, 2, 3, 4, 5];
 
@@ -24,12 +24,10 @@ function failingWith(...statuses) {
 describeDatabase('datastore', 'Behind an odd or failing server', (server) => {
   let proxy: Awaited<ReturnType<typeof datastoreProxy>>;
   let backend: Backend;
-  let url: string;
   beforeEach(async () => {
     proxy = await datastoreProxy(server.env.DATASTORE_EMULATOR_HOST);
     vi.stubEnv('DATASTORE_EMULATOR_HOST', proxy.host);
-    url = await server.freshUrl();
-    backend = await open(url);
+    backend = await open(await server.freshUrl());
     await backend.commit(IDS.map((id) => put(table, id, { v: id })));
     proxy.calls.length = 0;
   });
@@ -42,6 +40,11 @@ describeDatabase('datastore', 'Behind an odd or failing server', (server) => {
   const getAll = (ids = IDS) => backend.get(ids.map((id) => ({ table, id })));
   const valuesNow = async () => (await getAll()).map((row) => row.values.v);
   const negated = (rows) => rows.map((row) => put(table, row.id, { v: -row.id }, row));
+  /** A row that is only checked calls for a transaction. */
+  const withCheck = (rows) => [
+    ...negated(rows),
+    { table, id: 99, action: 'check' as const, before: undefined },
+  ];
 
   async function deferring(request, forward) {
     const keys = request.keys.toReversed();
@@ -50,7 +53,7 @@ describeDatabase('datastore', 'Behind an odd or failing server', (server) => {
 
   it('follows deferred keys, also within a transaction', async () => {
     proxy.overrides.lookup = deferring;
-    expect(await backend.commit(negated(await getAll()))).toBe('committed');
+    expect(await backend.commit(withCheck(await getAll()))).toBe('committed');
     expect(await valuesNow()).toEqual([-1, -2, -3, -4, -5]);
   });
 
@@ -119,24 +122,43 @@ describeDatabase('datastore', 'Behind an odd or failing server', (server) => {
     expect(proxy.calls).toEqual(['commit']);
   });
 
-  it('updates in two calls where a lookup can begin the transaction', async () => {
-    const writes = negated(await getAll());
-    // Does what the API documents, which the emulator does not.
-    proxy.overrides.lookup = async (request, forward) => {
-      expect(request.readOptions.newTransaction.readWrite).toBeTruthy();
-      const { transaction } = await proxy.forward('beginTransaction', { projectId: 'demo' });
-      return { ...(await forward({ ...request, readOptions: { transaction } })), transaction };
+  it('updates and deletes in two calls, which hold no lock between them', async () => {
+    const [first, ...others] = negated(await getAll());
+    const writes = [{ ...first, action: 'delete' as const }, ...others];
+    const options = [];
+    proxy.overrides.lookup = (request, forward) => {
+      options.push(request.readOptions);
+      return forward(request);
     };
-    const connection = Object.assign(await Connection.open(parseUrl(url)), { isEmulator: false });
     proxy.calls.length = 0;
-    expect(await commit(connection, writes)).toBe('committed');
-    expect(await commit(connection, writes)).toBe('rejected');
-    expect(proxy.calls).toEqual(['lookup', 'commit', 'lookup', 'rollback']);
-    await connection.close();
+    expect(await backend.commit(writes)).toBe('committed');
+    expect(await backend.commit(writes)).toBe('rejected');
+    expect(proxy.calls).toEqual(['lookup', 'commit', 'lookup']);
+    expect(options).toEqual([null, null]);
   });
 
+  it.each([
+    ['put', 'put'],
+    ['put', 'delete'],
+    ['delete', 'put'],
+    ['delete', 'delete'],
+  ] as const)(
+    "writes nothing if its %s meets a rival's %s after the lookup",
+    async (own, other) => {
+      const [first, ...others] = negated(await getAll());
+      proxy.overrides.commit = async (request, forward) => {
+        delete proxy.overrides.commit;
+        await backend.commit([{ ...put(table, 1, { v: 9 }, first.before), action: other }]);
+        return forward(request);
+      };
+      expect(await backend.commit([...others, { ...first, action: own }])).toBe('rejected');
+      const values = (await getAll()).map((row) => row?.values.v);
+      expect(values).toEqual([other === 'put' ? 9 : undefined, 2, 3, 4, 5]);
+    },
+  );
+
   it('retries the calls before a commit', async () => {
-    const writes = negated(await getAll());
+    const writes = withCheck(await getAll());
     proxy.overrides.beginTransaction = failingWith('UNAVAILABLE');
     proxy.overrides.lookup = failingWith('DEADLINE_EXCEEDED', 'INTERNAL');
     expect(await backend.commit(writes)).toBe('committed');
@@ -148,7 +170,7 @@ describeDatabase('datastore', 'Behind an odd or failing server', (server) => {
     ['commit', 'UNAVAILABLE', 'unknown'],
     ['commit', 'DEADLINE_EXCEEDED', 'unknown'],
   ])('frees its locks when %s meets %s, and says %s', async (method, status, outcome) => {
-    const writes = negated(await getAll());
+    const writes = withCheck(await getAll());
     proxy.overrides[method] = failingWith(status);
     expect(await backend.commit(writes)).toBe(outcome);
     expect(proxy.calls.slice(-2)).toEqual([method, 'rollback']);
@@ -156,11 +178,58 @@ describeDatabase('datastore', 'Behind an odd or failing server', (server) => {
   });
 
   it('frees its locks even if the first rollbacks are lost too', async () => {
-    const writes = negated(await getAll());
+    const writes = withCheck(await getAll());
     proxy.overrides.commit = failingWith('UNAVAILABLE');
     proxy.overrides.rollback = failingWith('UNAVAILABLE', 'RESOURCE_EXHAUSTED');
     expect(await backend.commit(writes)).toBe('unknown');
     expect(await backend.commit(writes)).toBe('committed');
+  });
+
+  it("frees its locks in seconds while a lookup's reply is still missing", async () => {
+    const rows = await getAll();
+    const locked = new Promise<() => void>((resolve) => {
+      proxy.overrides.lookup = async (request, forward) => {
+        delete proxy.overrides.lookup;
+        await forward(request);
+        await new Promise<void>(resolve);
+        throw grpcError('UNAVAILABLE');
+      };
+    });
+    const waiting = backend.commit(withCheck(rows));
+    const cutConnection = await locked;
+    await vi.waitFor(() => expect(proxy.calls).toContain('rollback'), 7000);
+    expect(await backend.commit(negated(rows))).toBe('committed');
+    cutConnection();
+    expect(await waiting).toBe('rejected');
+  });
+
+  it('names the quota after a few calls', async () => {
+    const { db } = await openDatabase(server, [note]);
+    const id = await db.insert(note, {});
+    proxy.overrides.commit = refusing('RESOURCE_EXHAUSTED', 'Quota exceeded.');
+    proxy.calls.length = 0;
+    await expect(db.update(note, id, { v: 1 })).rejects.toThrow(/out of quota.*Quota exceeded/);
+    expect(proxy.calls.length).toBeLessThanOrEqual(8);
+    proxy.overrides.lookup = proxy.overrides.commit;
+    await expect(db.get(note, id)).rejects.toThrow('out of quota');
+  });
+
+  it.each(['lookup', 'commit'])('names the mode when %s has too many groups', async (method) => {
+    const writes = withCheck(await getAll());
+    const details = 'operating on too many entity groups in a single transaction.';
+    proxy.overrides[method] = refusing('INVALID_ARGUMENT', details);
+    await expect(backend.commit(writes)).rejects.toThrow(
+      /^thing: .*"Optimistic With Entity Groups".*PESSIMISTIC/,
+    );
+  });
+
+  it("gives the server's reason, not a conflict, when one commit always fails", async () => {
+    const { db } = await openDatabase(server, [note]);
+    await db.insert(note, {});
+    proxy.overrides.commit = (request, forward) =>
+      request.mutations.length > 1 ? refusing('INTERNAL', 'Out of order.')() : forward(request);
+    await expect(db.insert(note, {})).rejects.toThrow(/Nothing was written.*Out of order/);
+    expect(await db.count(note)).toBe(1);
   });
 
   it('never repeats a commit whose reply was lost', async () => {

@@ -60,6 +60,22 @@ describeDatabase('dynamodb', 'Under faults', (server) => {
     },
   );
 
+  test('a commit in doubt is asked for again with its token, and then tidies up', async () => {
+    const { backend, get, once, calls, entries } = await start(1);
+    once('TransactWriteItems', () => fault('InternalServerError', {}, 500));
+    const onDoubt = vi.fn();
+    expect(await backend.commit([put(thing, 1, { v: 2 }, await get(1))], onDoubt)).toBe('unknown');
+    const [{ reason, askAgain }] = onDoubt.mock.calls[0];
+    expect(reason.name).toBe('InternalServerError');
+    once('TransactWriteItems', () => fault('TransactionInProgressException'));
+    expect([await askAgain(), await askAgain()]).toEqual([false, true]);
+    const sent = calls.filter(({ operation }) => operation === 'TransactWriteItems');
+    expect(sent).toEqual([sent[0], sent[0], sent[0]]);
+    // The emulator ignores the token. Its refusal of a repeat must not cost the row its entries.
+    expect(await askAgain()).toBe(false);
+    expect(await entries()).toHaveLength(2);
+  });
+
   test.each([
     fault('ThrottlingException'),
     fault('ProvisionedThroughputExceededException'),

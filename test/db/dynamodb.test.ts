@@ -143,6 +143,41 @@ describeDatabase('dynamodb', 'The stored layout', (server) => {
     expect((await get(own, 1)).native._ttl).toBeUndefined();
   });
 
+  test("a row's entries expire within an hour after it, however it is extended", async () => {
+    const { write, get, entries, taken } = await start();
+    const cache = layoutOf('_isobar_cache', [v, column('expires', 'datetime')], [byV]);
+    async function entryTtlsAfter(expires) {
+      const before = await get(cache, 1);
+      taken();
+      await write(put(cache, 1, { v: 1, expires }, before));
+      return (await entries()).map(({ _ttl }) => _ttl?.N);
+    }
+    expect(await entryTtlsAfter(5000)).toEqual(['3600', '3600']);
+    expect(await entryTtlsAfter(3_600_000)).toEqual(['3600', '3600']);
+    expect(taken()).toEqual(['TransactWriteItems']);
+    expect(await entryTtlsAfter(3_600_001)).toEqual(['7200', '7200']);
+    expect(await entryTtlsAfter(null)).toEqual([undefined, undefined]);
+  });
+
+  test("an update and a migration keep the form of another client's values", async () => {
+    const { url, client, name, write, get } = await start();
+    const fields = { v: field.integer(), size: field.integer(), weight: field.double() };
+    const parcel = table('parcel', { ...fields, sizes: field.list(field.double()) });
+    const layout = layoutOf('parcel', [v]);
+    await write(put(layout, 1, { v: 1 }));
+    const theirs = {
+      size: { S: '007' },
+      weight: { N: '0.12345678901234567890123456789' },
+      sizes: { L: [{ S: '1.50' }, { N: '12345678901234567890123' }] },
+    };
+    const { _version, ...item } = (await get(layout, 1)).native;
+    await client.send(new PutItemCommand({ TableName: name, Item: { ...item, ...theirs } }));
+    const { db } = await open(server, [parcel], { url });
+    await db.migrate({ rewrite: true });
+    await db.update(parcel, 1, { v: 2 });
+    expect((await get(layout, 1)).native).toMatchObject({ ...theirs, v: { N: '2' } });
+  });
+
   test("another client's edit is a conflict, and the next put indexes it", async () => {
     const { backend, client, name, write, get, scanned } = await start([{ v: 1 }]);
     const before = await get(thing, 1);

@@ -120,13 +120,29 @@ for (const name of ['datastore', 'dynamodb'] as const) {
       expect(network.events).toContain('commit: late, and refused');
     });
 
+    it('waits for a commit that takes effect five seconds after its error', SLOW, async () => {
+      const { direct, network, openBehind } = await openBoth();
+      const db = await openBehind();
+      const id = await db.insert(counter, { total: 0 });
+      await db.insert(item, { code: 'first' });
+      const faults = [{ kind: 'stalled' } as const];
+      network.plan = (method) => (method === 'commit' ? faults.pop() : undefined);
+      await db.insert(item, { code: 'second', tags: ['all'], counter: id });
+      expect(network.events).toContain('commit: stalled, and applied');
+      expect(network.events.includes('commit: repeated')).toBe(name === 'dynamodb');
+      const tagged = await direct.select(item, { where: item.tags.contains('all') });
+      expect(tagged).toMatchObject([{ code: 'second' }]);
+    });
+
     it('owns up when it can’t learn how a commit ended, and then carries on', SLOW, async () => {
       const { direct, network, openBehind } = await openBoth();
       const db = await openBehind();
       const id = await db.insert(counter, { total: 0 });
       const add = () => db.update(counter, id, { total: increment() });
       network.plan = (method) => (method === 'commit' ? { kind: 'dropped' } : undefined);
-      await expect(add()).rejects.toThrow('applied whole or not at all');
+      const error = await add().catch((thrown) => thrown);
+      expect(error.message).toContain('applied whole or not at all');
+      expect(error.cause.message).toMatch(/UNAVAILABLE|socket hang up/);
       await network.mend();
       await add();
       expect(await direct.get(counter, id)).toEqual({ id, total: 1 });

@@ -5,23 +5,33 @@ import fc from 'fast-check';
 import { onTestFinished, vi } from 'vitest';
 import type { DatabaseServer } from './databases.ts';
 import { datastoreProxy, grpcError } from './datastore-proxy.ts';
+import { fault } from './dynamodb-spy.ts';
 import { httpProxy } from './http-proxy.ts';
 
 export const FAULTS = ['dropped', 'reply lost', 'delayed', 'throttled', 'late'] as const;
 
-/** A late call fails for the client at once, and reaches the server after `calls` more. */
+const STALL_MS = 5000;
+
+/**
+ * A late call fails for the client at once, and reaches the server after `calls` more. A stalled
+ * commit gets the server's error, and takes effect five seconds later. Until then it holds its rows.
+ */
 export interface Fault {
-  readonly kind: (typeof FAULTS)[number];
+  readonly kind: (typeof FAULTS)[number] | 'stalled';
   readonly calls?: number;
 }
 
 /** `method` is 'commit' for a commit, and otherwise the vendor's name for the call. */
 export type Plan = (method: string) => Fault | undefined;
 
+type Refusal = 'throttled' | 'internal' | 'in progress' | 'held';
+
 interface Call<Reply> {
   readonly method: string;
+  /** What tells the server that a commit is a repeat. */
+  readonly token?: string;
   forward(): Promise<Reply>;
-  throttle(): Promise<Reply>;
+  refuse(why: Refusal): Promise<Reply>;
   succeeded(reply: Reply): boolean;
 }
 
@@ -45,17 +55,33 @@ export class FaultyNetwork {
   /** Such as 'commit: late, and applied'. */
   readonly events: string[] = [];
   #underWay: { calls: number; deliver(): Promise<unknown> }[] = [];
+  #stalled: { token?: string; isOver: boolean; reply: Promise<unknown> } | undefined;
 
-  async carry<Reply>({ method, forward, throttle, succeeded }: Call<Reply>): Promise<Reply> {
+  async carry<Reply>({ method, token, forward, refuse, succeeded }: Call<Reply>): Promise<Reply> {
     await this.#deliver((late) => late.calls-- === 0);
+    const stalled = this.#stalled;
+    if (token && token === stalled?.token) {
+      this.events.push(`${method}: repeated`);
+      return stalled.isOver ? (stalled.reply as Promise<Reply>) : refuse('in progress');
+    }
+    if (stalled?.isOver === false && ['commit', 'rollback'].includes(method)) return refuse('held');
+
     const { kind, calls = 0 } = this.plan(method) ?? {};
     if (!kind) return forward();
     const deliver = async () => {
-      const isApplied = await forward().then(succeeded, () => false);
+      const reply = await forward().catch(() => undefined);
+      const isApplied = reply !== undefined && succeeded(reply);
       this.events.push(`${method}: ${kind}, and ${isApplied ? 'applied' : 'refused'}`);
+      return reply;
     };
     this.events.push(`${method}: ${kind}`);
-    if (kind === 'throttled') return throttle();
+    if (kind === 'throttled') return refuse('throttled');
+    if (kind === 'stalled') {
+      const stall = { token, isOver: false, reply: sleep(STALL_MS).then(deliver) };
+      stall.reply.then(() => Object.assign(stall, { isOver: true }));
+      this.#stalled = stall;
+      return refuse('internal');
+    }
     if (kind === 'delayed') return sleep(20 + calls * 20).then(forward);
     if (kind === 'reply lost') await deliver();
     if (kind === 'late') this.#underWay.push({ calls, deliver });
@@ -66,6 +92,7 @@ export class FaultyNetwork {
   async mend(): Promise<void> {
     this.plan = () => undefined;
     await this.#deliver(() => true);
+    await this.#stalled?.reply;
   }
 
   async #deliver(isDue: (late: { calls: number }) => boolean): Promise<void> {
@@ -74,6 +101,21 @@ export class FaultyNetwork {
     for (const { deliver } of due) await deliver();
   }
 }
+
+const DATASTORE_REFUSALS = {
+  throttled: 'RESOURCE_EXHAUSTED',
+  internal: 'INTERNAL',
+  held: 'ABORTED',
+} as const;
+
+const DYNAMODB_REFUSALS = {
+  throttled: fault('ProvisionedThroughputExceededException'),
+  internal: fault('InternalServerError', {}, 500),
+  'in progress': fault('TransactionInProgressException'),
+  held: fault('TransactionCanceledException', {
+    CancellationReasons: [{ Code: 'TransactionConflict' }],
+  }),
+};
 
 const PROXIES = {
   async datastore(env, network: FaultyNetwork) {
@@ -84,7 +126,7 @@ const PROXIES = {
         network.carry({
           method,
           forward: () => forward(request),
-          throttle: () => Promise.reject(grpcError('RESOURCE_EXHAUSTED')),
+          refuse: (why) => Promise.reject(grpcError(DATASTORE_REFUSALS[why])),
           succeeded: () => true,
         });
     }
@@ -93,20 +135,18 @@ const PROXIES = {
   },
 
   async dynamodb(env, network: FaultyNetwork) {
-    const throttled = {
-      status: 400,
-      headers: { 'content-type': 'application/x-amz-json-1.0' },
-      body: JSON.stringify({
-        __type: 'com.amazonaws.dynamodb.v20120810#ProvisionedThroughputExceededException',
-        message: 'The level of configured provisioned throughput for the table was exceeded.',
-      }),
+    const refuse = async (why: Refusal) => {
+      const { status, ...error } = DYNAMODB_REFUSALS[why];
+      const headers = { 'content-type': 'application/x-amz-json-1.0' };
+      return { status, headers, body: JSON.stringify(error) };
     };
-    const proxy = await httpProxy(env.AWS_ENDPOINT_URL, ({ headers }, forward) => {
+    const proxy = await httpProxy(env.AWS_ENDPOINT_URL, ({ headers, body }, forward) => {
       const [, operation] = String(headers['x-amz-target']).split('.');
       return network.carry({
         method: operation === 'TransactWriteItems' ? 'commit' : operation,
+        token: JSON.parse(body.toString()).ClientRequestToken,
         forward,
-        throttle: async () => throttled,
+        refuse,
         succeeded: ({ status }) => status === 200,
       });
     });

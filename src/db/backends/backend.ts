@@ -65,6 +65,16 @@ export type Put = Extract<Write, { action: 'put' }>;
  */
 export type Outcome = 'committed' | 'rejected' | 'unknown';
 
+/** What a backend can tell of a commit whose outcome is unknown. */
+export interface Doubt {
+  /** The server's or the network's own error. */
+  readonly reason: unknown;
+  /** Where the server knows a repeat for one. True if the commit is applied; false tells nothing. */
+  askAgain?(): Promise<boolean>;
+}
+
+export type OnDoubt = (doubt: Doubt) => void;
+
 export interface CommitLimits {
   /** As errors name the backend. */
   readonly name: string;
@@ -97,7 +107,7 @@ export interface Backend {
   /** How many rows `scan` would give. Undefined where only reading them can tell. */
   count(scan: Scan): Promise<number | undefined>;
   /** All or nothing. Each key comes once. It throws only when nothing was written. */
-  commit(writes: readonly Write[]): Promise<Outcome>;
+  commit(writes: readonly Write[], onDoubt?: OnDoubt): Promise<Outcome>;
   close(): Promise<void>;
 }
 

@@ -1,90 +1,77 @@
-import { LimitError } from '../../errors.ts';
 import { backOff } from '../../retry.ts';
-import type { Outcome, Write } from '../backend.ts';
+import type { OnDoubt, Outcome, Write } from '../backend.ts';
 import type { Connection } from './connection.ts';
 import { encodeRow } from './encode-row.ts';
-import { isAmbiguous, isContention, isPassing, isTooLarge } from './faults.ts';
+import { isAmbiguous, isContention, isExhausted } from './faults.ts';
 import { encodeKey } from './keys.ts';
-import { lookUp, type Transaction } from './lookup.ts';
+import { lookUp } from './lookup.ts';
+import { explained } from './refusals.ts';
+import { inTransaction } from './transaction.ts';
 import { versionOf } from './version.ts';
-import type { Properties } from './wire.ts';
+import type { EntityResult } from './wire.ts';
 
-const ROLLBACK_ATTEMPTS = 4;
+/** A lack of capacity passes. A quota doesn't, and each attempt uses more of it. */
+const ATTEMPTS_WHEN_EXHAUSTED = 3;
 
-export async function commit(connection: Connection, writes: readonly Write[]): Promise<Outcome> {
-  if (writes.length === 0) return 'committed';
-  // An insert brings its own condition, so there is nothing to read first.
-  if (writes.every(({ action, before }) => action === 'put' && !before)) {
-    return send(connection, writes, [], { singleUseTransaction: { readWrite: {} } });
-  }
-
-  const transaction: Transaction = {};
-  let outcome: Outcome = 'rejected';
-  try {
-    // The emulator's lookup can begin a transaction, but its locks then block that very one.
-    if (connection.isEmulator) {
-      transaction.id = (await connection.read('beginTransaction', {})).transaction;
-    }
-    const current = await lookUp(connection, writes, transaction);
-    if (writes.every((write, at) => holds(write, current[at]))) {
-      outcome = await send(connection, writes, current, { transaction: transaction.id });
-    }
-  } catch (error) {
-    if (!isContention(error)) throw error;
-  } finally {
-    if (outcome !== 'committed') await release(connection, transaction);
-  }
-  return outcome;
-}
-
-function holds({ before }: Write, current: Properties | undefined): boolean {
-  return before?.version === (current && versionOf(current).version);
-}
-
-async function send(
+export async function commit(
   connection: Connection,
   writes: readonly Write[],
-  current: readonly (Properties | undefined)[],
-  selector: object,
+  onDoubt?: OnDoubt,
 ): Promise<Outcome> {
-  const mutations = writes.flatMap((write, at): object[] => {
-    const key = encodeKey(connection.partition, write.table.name, write.id);
-    if (write.action !== 'put') return write.action === 'delete' ? [{ delete: key }] : [];
-    const entity = { key, properties: encodeRow(write, current[at]) };
-    return [write.before ? { update: entity } : { insert: entity }];
-  });
+  if (writes.length === 0) return 'committed';
+  const send = (transaction?: Uint8Array) => checkAndSend(connection, writes, transaction, onDoubt);
+  for (let attempt = 1; ; attempt++) {
+    try {
+      // A mutation carries its own condition. Only a lock can hold a row that has no mutation.
+      if (writes.every(isMutation)) return await send();
+      return await inTransaction(connection, writes.length, send);
+    } catch (error) {
+      if (isContention(error)) return 'rejected';
+      if (!isExhausted(error) || attempt === ATTEMPTS_WHEN_EXHAUSTED) {
+        throw explained(error, writes);
+      }
+    }
+    await backOff(attempt, 200);
+  }
+}
+
+function isMutation({ action, before }: Write): boolean {
+  return action === 'put' || (action === 'delete' && before !== undefined);
+}
+
+async function checkAndSend(
+  connection: Connection,
+  writes: readonly Write[],
+  transaction: Uint8Array | undefined,
+  onDoubt: OnDoubt | undefined,
+): Promise<Outcome> {
+  const onlyInserts = writes.every(({ action, before }) => action === 'put' && !before);
+  const current = onlyInserts ? [] : await lookUp(connection, writes, transaction);
+  if (!writes.every((write, at) => holds(write, current[at]))) return 'rejected';
+
+  const mutations = writes.flatMap((write, at) =>
+    isMutation(write) ? [mutationOf(connection, write, current[at])] : [],
+  );
+  const selector = transaction ? { transaction } : { singleUseTransaction: { readWrite: {} } };
   try {
     await connection.call('commit', { mode: 'TRANSACTIONAL', mutations, ...selector });
     return 'committed';
-  } catch (error) {
-    if (isContention(error)) return 'rejected';
-    if (isTooLarge(error)) throw tooLarge(writes, error);
-    if (isAmbiguous(error)) return 'unknown';
-    throw error;
+  } catch (reason) {
+    if (!isAmbiguous(reason)) throw reason;
+    onDoubt?.({ reason });
+    return 'unknown';
   }
 }
 
-/** Frees the locks. Left to lapse, they would stop every write to these rows for a minute. */
-async function release(connection: Connection, { id }: Transaction): Promise<void> {
-  for (let attempt = 1; id && attempt <= ROLLBACK_ATTEMPTS; attempt++) {
-    try {
-      await connection.call('rollback', { transaction: id });
-      return;
-    } catch (error) {
-      if (!isPassing(error)) return;
-    }
-    await backOff(attempt, 25);
-  }
+function holds({ before }: Write, current: EntityResult | undefined): boolean {
+  return before?.version === (current && versionOf(current.entity.properties).version);
 }
 
-function tooLarge(writes: readonly Write[], refusal: Error): LimitError {
-  const tables = new Set(writes.map(({ table }) => table.name));
-  const error = new LimitError(
-    [...tables].filter((name) => !name.startsWith('_')).join(', ') || [...tables].join(', '),
-    undefined,
-    'Datastore refused the write as too large. It takes 1 MiB and 20,000 index entries in a ' +
-      'row, and 10 MiB in a commit. Store less in the row, or write fewer rows at once.',
-  );
-  error.cause = refusal;
-  return error;
+function mutationOf(connection: Connection, write: Write, current: EntityResult | undefined) {
+  const key = encodeKey(connection.partition, write.table.name, write.id);
+  // Without FAIL, a conflict would skip this mutation and let the others through.
+  const condition = { baseVersion: current?.version, conflictResolutionStrategy: 'FAIL' };
+  if (write.action !== 'put') return { delete: key, ...condition };
+  const entity = { key, properties: encodeRow(write, current?.entity.properties) };
+  return current ? { update: entity, ...condition } : { insert: entity };
 }

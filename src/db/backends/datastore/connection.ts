@@ -4,6 +4,7 @@ import gax, { type CallOptions, type ClientOptions } from 'google-gax';
 import { backOff } from '../../retry.ts';
 import { parseEmulatorHost } from './address.ts';
 import { isContention, isPassing } from './faults.ts';
+import { explained } from './refusals.ts';
 import type { Method, Partition, Replies } from './wire.ts';
 
 const DEADLINE_MS: Record<Method, number> = {
@@ -33,12 +34,10 @@ type Calls = {
 /** Google's generated client over gRPC, with deadlines and retries of our own. */
 export class Connection {
   readonly partition: Partition;
-  readonly isEmulator: boolean;
   readonly #client: DatastoreClient;
 
-  private constructor(partition: Partition, client: DatastoreClient, isEmulator: boolean) {
+  private constructor(partition: Partition, client: DatastoreClient) {
     this.partition = partition;
-    this.isEmulator = isEmulator;
     this.#client = client;
   }
 
@@ -56,7 +55,7 @@ export class Connection {
         { cause },
       );
     }
-    return new Connection(partition, client, Boolean(emulator));
+    return new Connection(partition, client);
   }
 
   /** One attempt. */
@@ -77,7 +76,7 @@ export class Connection {
         return await this.call(method, request);
       } catch (error) {
         const mayPass = isPassing(error) || (!isInTransaction && isContention(error));
-        if (!mayPass || attempt === MAX_ATTEMPTS || Date.now() > lastStart) throw error;
+        if (!mayPass || attempt === MAX_ATTEMPTS || Date.now() > lastStart) throw explained(error);
         await backOff(attempt, 25, 2000);
       }
     }

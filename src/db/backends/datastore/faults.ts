@@ -4,6 +4,7 @@ const CANCELLED = 1;
 const UNKNOWN = 2;
 const INVALID_ARGUMENT = 3;
 const DEADLINE_EXCEEDED = 4;
+const NOT_FOUND = 5;
 const ALREADY_EXISTS = 6;
 const RESOURCE_EXHAUSTED = 8;
 const FAILED_PRECONDITION = 9;
@@ -12,7 +13,7 @@ const INTERNAL = 13;
 const UNAVAILABLE = 14;
 const DATA_LOSS = 15;
 
-const PASSING = [CANCELLED, UNKNOWN, DEADLINE_EXCEEDED, RESOURCE_EXHAUSTED, INTERNAL, UNAVAILABLE];
+const INTERRUPTED = [CANCELLED, UNKNOWN, DEADLINE_EXCEEDED, INTERNAL, UNAVAILABLE];
 
 /** A refusal for size has no status of its own, and many wordings. */
 const SIZE_REFUSAL = /too (big|large|many)|(longer|larger|more) than|exceeds|maximum.* size/i;
@@ -24,18 +25,25 @@ function hasStatus(error: unknown, codes: readonly number[], message?: RegExp): 
 
 /** The same call may succeed later. */
 export function isPassing(error: unknown): boolean {
-  return hasStatus(error, PASSING);
+  return hasStatus(error, [...INTERRUPTED, RESOURCE_EXHAUSTED]);
+}
+
+/** The project's quota or the region's capacity has run out, and the call was turned away. */
+export function isExhausted(error: unknown): error is Error {
+  return hasStatus(error, [RESOURCE_EXHAUSTED]) && !isTooLarge(error);
 }
 
 /** After this, nobody can tell whether a commit was applied. */
 export function isAmbiguous(error: unknown): boolean {
-  return hasStatus(error, [...PASSING, DATA_LOSS]);
+  return hasStatus(error, [...INTERRUPTED, DATA_LOSS]);
 }
 
-/** A rival was in the way or took the key, or the transaction is over. Nothing was written. */
+/** A rival was in the way or came first, or the transaction is over. Nothing was written. */
 export function isContention(error: unknown): boolean {
   return (
     hasStatus(error, [ABORTED, ALREADY_EXISTS]) ||
+    hasStatus(error, [FAILED_PRECONDITION], /(stored|base) version|conflict (was )?detected/i) ||
+    hasStatus(error, [NOT_FOUND], /entity/i) ||
     hasStatus(error, [INVALID_ARGUMENT], /transaction.*(expired|closed|no longer valid)/i)
   );
 }
@@ -43,6 +51,10 @@ export function isContention(error: unknown): boolean {
 /** The status alone won't do: a database in Firestore's native mode gives it too. */
 export function isMissingIndex(error: unknown): error is Error {
   return hasStatus(error, [FAILED_PRECONDITION], /index/i);
+}
+
+export function hasTooManyGroups(error: unknown): error is Error {
+  return hasStatus(error, [INVALID_ARGUMENT, FAILED_PRECONDITION], /too many entity groups/i);
 }
 
 export function isTooLarge(error: unknown): error is Error {

@@ -23,12 +23,14 @@ export async function open(url: string): Promise<Backend> {
     traits: TRAITS,
     async get(keys) {
       const found = await lookUp(connection, keys);
-      return keys.map(({ table, id }, at) => found[at] && decodeRow(table, id, found[at]));
+      return keys.map(
+        ({ table, id }, at) => found[at] && decodeRow(table, id, found[at].entity.properties),
+      );
     },
     scan: (stretch, batchSize) => scan(connection, stretch, batchSize),
     findAny: (table, index, values) => findAny(connection, table, index, values),
     count: (stretch) => count(connection, stretch),
-    commit: (writes) => commit(connection, writes),
+    commit: (writes, onDoubt) => commit(connection, writes, onDoubt),
     close: () => connection.close(),
   };
 }

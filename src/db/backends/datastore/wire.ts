@@ -33,8 +33,14 @@ export interface Entity {
   readonly properties: Properties;
 }
 
+export interface EntityResult {
+  readonly entity: Entity;
+  /** The server's own, which grows with every change. */
+  readonly version: string;
+}
+
 export interface Replies {
-  lookup: { found: { entity: Entity }[]; deferred: WireKey[]; transaction: Uint8Array };
+  lookup: { found: EntityResult[]; deferred: WireKey[] };
   runQuery: {
     batch: { entityResults: { entity: Entity }[]; endCursor: Uint8Array; moreResults: string };
   };

@@ -1,8 +1,8 @@
 import type { ConditionCheck, TransactWriteItem } from '@aws-sdk/client-dynamodb';
 import { LimitError } from '../../errors.ts';
 import { backOff } from '../../retry.ts';
-import type { Outcome, Write } from '../backend.ts';
-import type { Connection } from './connection.ts';
+import type { Doubt, OnDoubt, Outcome, Write } from '../backend.ts';
+import { BRIEF, type Call, type Connection } from './connection.ts';
 import { addEntries, clearEntries, entryChanges } from './entries.ts';
 import { hasCode, isAmbiguous, isTooLarge } from './faults.ts';
 import { type Item, rowKey } from './keys.ts';
@@ -13,13 +13,19 @@ import { COMMIT_WITHIN_MS } from './stamps.ts';
 /** Two transactions that only check the same parent collide too, and need no fresh read. */
 const COLLISIONS = 3;
 
+type Settled = Exclude<Outcome, 'unknown'>;
+
 interface Prepared {
   readonly action: TransactWriteItem;
   readonly added: readonly Item[];
   readonly outdated: readonly Item[];
 }
 
-export async function commit(connection: Connection, writes: readonly Write[]): Promise<Outcome> {
+export async function commit(
+  connection: Connection,
+  writes: readonly Write[],
+  onDoubt?: OnDoubt,
+): Promise<Outcome> {
   if (writes.length === 0) return 'committed';
   const lastStart = Date.now() + COMMIT_WITHIN_MS;
   const prepared = writes.map((write) => prepare(connection.table, write));
@@ -27,7 +33,7 @@ export async function commit(connection: Connection, writes: readonly Write[]): 
   const added = prepared.flatMap((each) => each.added);
   const outdated = prepared.flatMap((each) => each.outdated);
 
-  let outcome: Outcome;
+  let outcome: Settled | Required<Doubt>;
   try {
     await addEntries(connection, added);
     outcome = await transact(connection, actions, lastStart);
@@ -35,10 +41,21 @@ export async function commit(connection: Connection, writes: readonly Write[]): 
     await clearEntries(connection, added);
     throw isTooLarge(error) ? tooLarge(writes, error) : error;
   }
-  // After an unknown outcome, the row may need either set.
-  if (outcome === 'committed') await clearEntries(connection, outdated);
-  if (outcome === 'rejected') await clearEntries(connection, added);
-  return outcome;
+  if (typeof outcome === 'string') {
+    await clearEntries(connection, outcome === 'committed' ? outdated : added);
+    return outcome;
+  }
+  // While the outcome is unknown, the row may need either set of entries.
+  const doubt = outcome;
+  onDoubt?.({
+    reason: doubt.reason,
+    async askAgain() {
+      const isApplied = await doubt.askAgain();
+      if (isApplied) await clearEntries(connection, outdated);
+      return isApplied;
+    },
+  });
+  return 'unknown';
 }
 
 function prepare(TableName: string, write: Write): Prepared {
@@ -81,19 +98,22 @@ async function transact(
   connection: Connection,
   TransactItems: TransactWriteItem[],
   lastStart: number,
-): Promise<Outcome> {
+): Promise<Settled | Required<Doubt>> {
   for (let attempt = 1; attempt <= COLLISIONS; attempt++) {
     const ClientRequestToken = process.getBuiltinModule('node:crypto').randomUUID();
     const command = new TransactWriteItemsCommand({ TransactItems, ClientRequestToken });
+    const send: Call<boolean> = async (client, options) => {
+      // A process that was frozen for long may have had its entries swept.
+      if (Date.now() > lastStart) return false;
+      await client.send(command, options);
+      return true;
+    };
+    // With the same token, DynamoDB finishes a transaction that it left half done, and only once.
+    const askAgain = () => connection.atMostOnce(send, BRIEF).catch(() => false);
     try {
-      return await connection.atMostOnce(async (client, options): Promise<Outcome> => {
-        // A process that was frozen for long may have had its entries swept.
-        if (Date.now() > lastStart) return 'rejected';
-        await client.send(command, options);
-        return 'committed';
-      });
+      return (await connection.atMostOnce(send)) ? 'committed' : 'rejected';
     } catch (error) {
-      if (isAmbiguous(error)) return 'unknown';
+      if (isAmbiguous(error)) return { reason: error, askAgain };
       if (hasCode(error, 'ConditionalCheckFailed')) return 'rejected';
       if (!hasCode(error, 'TransactionConflict')) throw error;
     }

@@ -16,7 +16,7 @@ export interface Patience {
 
 /** Two attempts that time out still fit the 28 seconds that a Lambda behind an HTTP API has. */
 export const PATIENT: Patience = { attempts: 8, deadlineMs: 10_000 };
-/** For tidying, which a later read can do as well. */
+/** For what a later call can do as well, such as tidying. */
 export const BRIEF: Patience = { attempts: 2, deadlineMs: 2000 };
 
 /** No attempt starts later than this after the first. */
@@ -55,8 +55,8 @@ export class Connection {
   }
 
   /** Tries again only when it is certain that nothing was done. */
-  atMostOnce<Reply>(call: Call<Reply>): Promise<Reply> {
-    return this.#retry(call, PATIENT, isPutOff);
+  atMostOnce<Reply>(call: Call<Reply>, patience = PATIENT): Promise<Reply> {
+    return this.#retry(call, patience, isPutOff);
   }
 
   close(): void {

@@ -23,6 +23,8 @@ import {
 import { decodeRow } from './rows.ts';
 import { isStampOf, newStamp, STAMP_BYTES, stampIn } from './stamps.ts';
 
+const TTL_STEP_SECONDS = 3600;
+
 export interface Entry {
   readonly key: Buffer;
   readonly stamp: Buffer;
@@ -63,16 +65,18 @@ export function entryChanges({ table, id, before }: Write, item: Item | undefine
   const itemsFor = (index: IndexLayout, keys: Buffer[], stamp: Buffer) =>
     keys.flatMap((key) => itemsOf(table, index, { key, stamp }));
 
+  const ttl = item && entryTtl(item);
+  const expiry: Item = ttl === undefined ? {} : { _ttl: { N: ttl } };
   const kept = new Set<string>();
   for (const index of item ? table.indexes : []) {
     const keys = keysOf(index, item as Item);
     // Without a version, the commit's condition doesn't prove that the stamp is still the row's.
     let stamp = old?._version && stampIn(old, index);
-    if (stamp && isStampOf(stamp, keys)) {
+    if (stamp && isStampOf(stamp, keys, ttl)) {
       kept.add(index.name);
     } else {
-      stamp = newStamp(keys);
-      changes.added.push(...itemsFor(index, keys, stamp));
+      stamp = newStamp(keys, ttl);
+      changes.added.push(...itemsFor(index, keys, stamp).map((key) => ({ ...key, ...expiry })));
     }
     changes.stamps[index.name] = { B: stamp };
   }
@@ -82,6 +86,11 @@ export function entryChanges({ table, id, before }: Write, item: Item | undefine
     if (stamp) changes.outdated.push(...itemsFor(index, keysOf(index, old as Item), stamp));
   }
   return changes;
+}
+
+/** Rounded up, so that a row whose life is often extended seldom needs new entries. */
+function entryTtl({ _ttl }: Item): string | undefined {
+  return _ttl && String(Math.ceil(Number(_ttl.N) / TTL_STEP_SECONDS) * TTL_STEP_SECONDS);
 }
 
 /** Also one that the layout no longer has, as long as it has the columns. */
@@ -102,6 +111,6 @@ export function addEntries(connection: Connection, items: readonly Item[]): Prom
 
 /** Never fails: an entry that stays behind misleads no read, and a later one sweeps it. */
 export function clearEntries(connection: Connection, items: readonly Item[]): Promise<void> {
-  const requests = items.map((Key) => ({ DeleteRequest: { Key } }));
+  const requests = items.map(({ _ttl, ...Key }) => ({ DeleteRequest: { Key } }));
   return writeItems(connection, requests, BRIEF).catch(() => {});
 }

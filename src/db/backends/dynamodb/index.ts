@@ -25,7 +25,7 @@ export async function open(url: string): Promise<Backend> {
     scan: (stretch, batchSize) => scan(connection, stretch, batchSize),
     findAny: (table, index, values) => findAny(connection, table, index, values),
     count: (stretch) => count(connection, stretch),
-    commit: (writes) => commit(connection, writes),
+    commit: (writes, onDoubt) => commit(connection, writes, onDoubt),
     close: async () => connection.close(),
   };
 }

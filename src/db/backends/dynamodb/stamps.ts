@@ -17,16 +17,20 @@ export const COMMIT_WITHIN_MS = 5 * 60 * 1000;
 const ABANDONED_MS = 24 * 60 * 60 * 1000;
 
 /** The time comes first, so no stamp starts with the 0xff that bounds a range. */
-export function newStamp(keys: readonly Buffer[]): Buffer {
+export function newStamp(keys: readonly Buffer[], ttl: string | undefined): Buffer {
   const time = Buffer.alloc(TIME_BYTES);
   time.writeUIntBE(Date.now(), 0, TIME_BYTES);
   const random = process.getBuiltinModule('node:crypto').randomBytes(RANDOM_BYTES);
-  return Buffer.concat([time, random, digestOf(keys)]);
+  return Buffer.concat([time, random, digestOf(keys, ttl)]);
 }
 
 /** The row's values can't tell which entries exist, since another client may have edited them. */
-export function isStampOf(stamp: Buffer, keys: readonly Buffer[]): boolean {
-  return stamp.subarray(-DIGEST_BYTES).equals(digestOf(keys));
+export function isStampOf(
+  stamp: Buffer,
+  keys: readonly Buffer[],
+  ttl: string | undefined,
+): boolean {
+  return stamp.subarray(-DIGEST_BYTES).equals(digestOf(keys, ttl));
 }
 
 export function isAbandoned(stamp: Buffer, now: number): boolean {
@@ -38,8 +42,9 @@ export function stampIn(row: Item | undefined, { name }: IndexLayout): Buffer | 
   return bytes && Buffer.from(bytes);
 }
 
-function digestOf(keys: readonly Buffer[]): Buffer {
+/** With the entries' expiry in it, any release that extends a row's life writes new entries. */
+function digestOf(keys: readonly Buffer[], ttl = ''): Buffer {
   const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
   for (const key of keys.toSorted(Buffer.compare)) hash.update(key);
-  return hash.digest().subarray(0, DIGEST_BYTES);
+  return hash.update(ttl).digest().subarray(0, DIGEST_BYTES);
 }
