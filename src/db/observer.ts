@@ -6,4 +6,6 @@ export interface CommitObserver {
   beforeCommit(unit: Unit): Promise<void>;
   /** The commit stands whatever happens here, so this must not throw. */
   afterCommit(unit: Unit): Promise<void>;
+  /** Nothing was written. If the outcome is unknown, neither this nor `afterCommit` is called. */
+  afterFailure(unit: Unit): void;
 }

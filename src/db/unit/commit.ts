@@ -1,5 +1,6 @@
 import { archiveWrites } from '../audit/archive.ts';
 import type { Write } from '../backends/backend.ts';
+import { UnknownOutcomeError } from '../errors.ts';
 import { backOff } from '../retry.ts';
 import { followDeletes } from './cascade.ts';
 import { type Change, conflict, groupByTable } from './change.ts';
@@ -23,7 +24,7 @@ export async function commitUnit(unit: Unit): Promise<void> {
   await store.register([...groupByTable(changes).keys()]);
 
   const contested = changes.filter(({ base }) => base).map(nameOfKey);
-  await store.turns.take(contested, async (hasWaited) => {
+  const committing = store.turns.take(contested, async (hasWaited) => {
     if (hasWaited) await unit.refresh();
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const startedAt = Date.now();
@@ -34,6 +35,10 @@ export async function commitUnit(unit: Unit): Promise<void> {
       await unit.refresh();
     }
     throw conflict(first.table);
+  });
+  await committing.catch(async (error) => {
+    if (!(error instanceof UnknownOutcomeError)) (await store.observer?.())?.afterFailure(unit);
+    throw error;
   });
   await (await store.observer?.())?.afterCommit(unit);
 }

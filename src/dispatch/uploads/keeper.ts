@@ -25,8 +25,8 @@ interface Holding {
 /** Sees to it that a file belongs to one row, and lasts as long as that row holds it. */
 export class UploadKeeper implements CommitObserver {
   readonly #instance: Instance;
-  /** Saved by running requests and not yet committed, each with the row that last tried to. */
-  readonly #fresh = new Map<string, Holding | undefined>();
+  /** Saved by running requests and not yet committed, each with the units that may yet do so. */
+  readonly #fresh = new Map<string, Set<Unit>>();
 
   constructor(instance: Instance) {
     this.#instance = instance;
@@ -34,15 +34,17 @@ export class UploadKeeper implements CommitObserver {
 
   /** Lets one row take a new file. */
   offer(key: string): void {
-    this.#fresh.set(key, undefined);
+    this.#fresh.set(key, new Set());
   }
 
-  /** Ends the offer, and deletes the file if no row took it. */
+  /** Ends the offer, and deletes the file if no row took it or still can. */
   async withdraw(key: string): Promise<void> {
-    const attempt = this.#fresh.get(key);
-    if (!this.#fresh.delete(key)) return;
-    // A commit whose answer was lost may have been applied all the same.
-    if (!attempt || !(await this.#isHeld(attempt))) await this.#instance.storage.delete(key);
+    const takers = this.#fresh.get(key);
+    if (!takers) return;
+    this.#fresh.delete(key);
+    const { storage, log } = this.#instance;
+    if (takers.size === 0) await storage.delete(key);
+    else log.warn('A file is kept, since the outcome of its commit is unknown', { keys: [key] });
   }
 
   async beforeCommit(unit: Unit): Promise<void> {
@@ -61,8 +63,12 @@ export class UploadKeeper implements CommitObserver {
         throw new ValidationError(field.table.name, field.name, problem);
       }
       seen.add(key);
-      if (isFresh) this.#fresh.set(key, holding);
+      if (isFresh) this.#fresh.get(key)?.add(unit);
     }
+  }
+
+  afterFailure(unit: Unit): void {
+    for (const takers of this.#fresh.values()) takers.delete(unit);
   }
 
   async afterCommit(unit: Unit): Promise<void> {
