@@ -117,16 +117,24 @@ export class Catalog {
 
   /** Stores the states that `decide` gives, asking again until the catalog agrees with it. */
   async change(decide: (states: TableStates) => TableStates | Promise<TableStates>): Promise<void> {
+    let cause: unknown;
     for (let attempt = 0; ; attempt++) {
       await this.reload();
       const [before, states] = [this.#stored, this.#tables];
       const tables = { ...states, ...(await decide(states)) };
       if (JSON.stringify(tables) === JSON.stringify(states)) return;
       if (attempt === ATTEMPTS) {
-        throw new Error("The database's catalog kept changing while it was written. Try again.");
+        throw new Error("The database's catalog kept changing while it was written. Try again.", {
+          cause,
+        });
       }
       const content: Content = { format: FORMAT, tables };
-      const outcome = await this.#backend.commit([putRecord(NAME, before, content)]);
+      const outcome = await this.#backend.commit(
+        [putRecord(NAME, before, content)],
+        ({ reason }) => {
+          cause = reason;
+        },
+      );
       if (outcome !== 'committed') await backOff(attempt);
     }
   }
