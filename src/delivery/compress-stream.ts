@@ -1,14 +1,39 @@
 // Not the global one, which an app's tests may have faked.
 import { setImmediate } from 'node:timers';
 import type { BrotliCompress, Gzip } from 'node:zlib';
-import type { ByteStream } from '../http/message.ts';
+import { type ByteStream, isStream, type Reply } from '../http/message.ts';
 import { END, type NextChunk, streamOf } from '../http/stream-of.ts';
+import { BROTLI_QUALITY, type Encoding, SMALLEST } from './encodings.ts';
+
+/** Compresses a stream, or a large body, in the thread pool. */
+export async function compressGradually(reply: Reply, encoding: Encoding): Promise<void> {
+  const { body = '' } = reply;
+  if (isStream(body)) {
+    reply.body = await joinIfSmall(body, SMALLEST);
+    if (!isStream(reply.body)) return;
+    reply.body = compressedStream(reply.body, packerFor(encoding, true));
+  } else {
+    reply.body = Buffer.concat(await packerFor(encoding, false).end(body).toArray());
+  }
+  reply.headers['content-encoding'] = encoding;
+}
+
+function packerFor(encoding: Encoding, flushesEachWrite: boolean): Gzip | BrotliCompress {
+  const zlib = process.getBuiltinModule('node:zlib');
+  const { BROTLI_PARAM_QUALITY, BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
+  const flush = encoding === 'br' ? BROTLI_OPERATION_FLUSH : Z_SYNC_FLUSH;
+  const options = flushesEachWrite ? { flush } : {};
+  if (encoding === 'gzip') return zlib.createGzip(options);
+  if (encoding === 'deflate') return zlib.createDeflate(options);
+  const params = { [BROTLI_PARAM_QUALITY]: BROTLI_QUALITY };
+  return zlib.createBrotliCompress({ ...options, params });
+}
 
 /**
  * The stream's bytes if they are all ready now and fewer than `limit`, or else a stream of them all.
  * Even the shortest web Response has a stream for a body, and states no length.
  */
-export async function joinIfSmall(source: ByteStream, limit: number): Promise<Buffer | ByteStream> {
+async function joinIfSmall(source: ByteStream, limit: number): Promise<Buffer | ByteStream> {
   const chunks = source[Symbol.asyncIterator]();
   const nextTurn = new Promise<void>((resolve) => setImmediate(resolve));
   const reads: Promise<IteratorResult<Uint8Array>>[] = [];
@@ -30,7 +55,7 @@ export async function joinIfSmall(source: ByteStream, limit: number): Promise<Bu
 }
 
 /** One piece out for each piece in, so that nothing waits. Closing it closes the source at once. */
-export function compressedStream(source: ByteStream, packer: Gzip | BrotliCompress): ByteStream {
+function compressedStream(source: ByteStream, packer: Gzip | BrotliCompress): ByteStream {
   const chunks = source[Symbol.asyncIterator]();
   const output: Buffer[] = [];
   packer.on('data', (piece: Buffer) => output.push(piece));

@@ -1,9 +1,13 @@
-import type { BrotliCompress, Gzip } from 'node:zlib';
 import { headerOf, type Incoming, isStream, type Reply } from '../http/message.ts';
-import { addVary, chooseEncoding, type Encoding, isCompressible } from './encodings.ts';
+import {
+  addVary,
+  BROTLI_QUALITY,
+  chooseEncoding,
+  type Encoding,
+  isCompressible,
+  SMALLEST,
+} from './encodings.ts';
 
-/** Less than this fits one packet either way. */
-const SMALLEST = 1024;
 /** Up to here, the thread pool would cost more than it frees. */
 const LARGEST_AT_ONCE = 64 * 1024;
 const OFFERED = ['br', 'gzip', 'deflate'] as const;
@@ -37,41 +41,19 @@ function isWorthCompressing({ status, headers, body }: Reply): boolean {
 export async function compress(reply: Reply, encoding: Encoding, isHead: boolean): Promise<void> {
   const { headers, body = '' } = reply;
   delete headers['content-length'];
-  if (isStream(body)) {
-    // Only reading it would tell whether GET's reply is compressed.
-    if (isHead) return;
-    const { compressedStream, joinIfSmall } = await import('./compress-stream.ts');
-    reply.body = await joinIfSmall(body, SMALLEST);
-    if (!isStream(reply.body)) return;
-    reply.body = compressedStream(reply.body, codecOf(encoding).create(true));
-  } else if (body.length <= LARGEST_AT_ONCE) {
-    reply.body = codecOf(encoding).atOnce(body);
-  } else {
-    reply.body = Buffer.concat(await codecOf(encoding).create().end(body).toArray());
+  if (!isStream(body) && body.length <= LARGEST_AT_ONCE) {
+    reply.body = compressAtOnce(body, encoding);
+    headers['content-encoding'] = encoding;
+    return;
   }
-  headers['content-encoding'] = encoding;
+  // Only reading it would tell whether GET's reply is compressed.
+  if (isHead && isStream(body)) return;
+  await (await import('./compress-stream.ts')).compressGradually(reply, encoding);
 }
 
-interface Codec {
-  atOnce(data: string | Uint8Array): Buffer;
-  create(flushesEachWrite?: boolean): Gzip | BrotliCompress;
-}
-
-function codecOf(encoding: Encoding): Codec {
+function compressAtOnce(data: string | Uint8Array, encoding: Encoding): Buffer {
   const zlib = process.getBuiltinModule('node:zlib');
-  const { BROTLI_PARAM_QUALITY, BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
-  if (encoding === 'br') {
-    // The default, 11, takes a hundred times as long.
-    const params = { [BROTLI_PARAM_QUALITY]: 4 };
-    return {
-      atOnce: (data) => zlib.brotliCompressSync(data, { params }),
-      create: (flushes) =>
-        zlib.createBrotliCompress(flushes ? { params, flush: BROTLI_OPERATION_FLUSH } : { params }),
-    };
-  }
-  const create = encoding === 'gzip' ? zlib.createGzip : zlib.createDeflate;
-  return {
-    atOnce: encoding === 'gzip' ? zlib.gzipSync : zlib.deflateSync,
-    create: (flushes) => create(flushes ? { flush: Z_SYNC_FLUSH } : {}),
-  };
+  if (encoding !== 'br') return zlib[`${encoding}Sync`](data);
+  const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY };
+  return zlib.brotliCompressSync(data, { params });
 }

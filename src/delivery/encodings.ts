@@ -1,5 +1,10 @@
 export type Encoding = 'br' | 'gzip' | 'deflate';
 
+/** Fewer bytes than this fit one packet either way. */
+export const SMALLEST = 1024;
+/** The default, 11, takes a hundred times as long. */
+export const BROTLI_QUALITY = 4;
+
 const COMPRESSIBLE =
   /^(text\/|application\/(json|javascript|xml|wasm|x-ndjson|jsonl)\b|font\/(ttf|otf)|image\/(bmp|x-icon|vnd\.microsoft\.icon)|[^;]+\+(json|xml)\b)/i;
 

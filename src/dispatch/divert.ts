@@ -39,7 +39,7 @@ export async function divert(
     if (!isWhole || reply.status >= 300) {
       throw tooLarge(`A redirect would hide its status, ${reply.status}. Make it shorter.`);
     }
-    if (!instance.hasStorage) {
+    if (instance.platform.storageUrl() === undefined) {
       throw tooLarge('Set STORAGE_URL to a bucket, to have such replies sent from there.');
     }
     const location = await store(instance, incoming, reply);

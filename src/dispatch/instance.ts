@@ -64,10 +64,6 @@ export class Instance {
     return this.#store;
   }
 
-  get hasStorage(): boolean {
-    return this.platform.storageUrl() !== undefined;
-  }
-
   get storage(): Storage {
     if (this.#storage) return this.#storage;
     const url = this.platform.storageUrl();
