@@ -1,4 +1,5 @@
 import { DataError } from '../db/errors.ts';
+import { UnknownFieldError } from '../db/unit/input.ts';
 import { HttpError } from '../http/errors.ts';
 import { headerOf, type Incoming, type Reply } from '../http/message.ts';
 import { Content, JSON_TYPE, PLAIN_TEXT, render } from '../http/render.ts';
@@ -20,9 +21,14 @@ const OF_THE_RESULT =
   /^(content-(?!security)|(cache-control|etag|expires|last-modified|location)$)/;
 
 /** The error as the visitor may see it, if it is one that they may see. */
-export function expectedError(thrown: unknown): HttpError | undefined {
+export function expectedError(
+  instance: Instance,
+  incoming: Incoming,
+  thrown: unknown,
+): HttpError | undefined {
   if (thrown instanceof HttpError) return thrown;
   if (!(thrown instanceof DataError)) return undefined;
+  if (thrown instanceof UnknownFieldError) instance.logFor(incoming).warn(thrown.message, thrown);
   const status = DATA_STATUS[thrown.code];
   return status === undefined ? undefined : new HttpError(status, thrown.message);
 }
@@ -41,7 +47,7 @@ export async function failureReply(
   // A cookie may speak of writes that were rolled back, unless the app chose this error itself.
   if (draft && thrown instanceof HttpError) response.headers.cookies = draft.headers.cookies;
 
-  const expected = expectedError(thrown);
+  const expected = expectedError(instance, incoming, thrown);
   const ticket = expected ? undefined : await issueTicket(instance, incoming, thrown);
   const error = expected ?? new HttpError(500);
   const stack = ticket && instance.platform.isDev ? stackOf(thrown) : undefined;

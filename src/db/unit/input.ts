@@ -7,6 +7,9 @@ import { Increment } from './increment.ts';
 /** A row or some changes, as the app gave them. */
 export type Input = Readonly<Record<string, unknown>>;
 
+/** More often a slip in the app's code than a visitor's doing, so a request logs it. */
+export class UnknownFieldError extends ValidationError {}
+
 export function checkNames(table: TableParts, input: Input): void {
   if (!isRecord(input)) {
     const problem = `a row must be an object of fields, not ${describeGiven(input)}.`;
@@ -14,7 +17,7 @@ export function checkNames(table: TableParts, input: Input): void {
   }
   const unknown = Object.keys(input).find((name) => !table.field(name));
   if (unknown !== undefined) {
-    throw new ValidationError(table.name, unknown.slice(0, 64), 'the table has no such field.');
+    throw new UnknownFieldError(table.name, unknown.slice(0, 64), 'the table has no such field.');
   }
 }
 
