@@ -1,5 +1,6 @@
 import type { App } from '../src/dispatch/app.ts';
 import { Instance } from '../src/dispatch/instance.ts';
+import { refuseUnknownOptions } from '../src/options/known.ts';
 import { type FetchHandler, type FetchOptions, fetchHandlerFor } from './fetch/handler.ts';
 import { localPlatform } from './shared/local-platform.ts';
 
@@ -7,5 +8,6 @@ export type { FetchOptions };
 
 /** The app as a function from a web Request to a web Response. */
 export function fetchHandler(app: App, options?: FetchOptions): FetchHandler {
+  refuseUnknownOptions('fetchHandler', options, ['base', 'client']);
   return fetchHandlerFor(new Instance(app, localPlatform), options);
 }

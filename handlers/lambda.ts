@@ -1,5 +1,6 @@
 import type { App } from '../src/dispatch/app.ts';
 import { Instance } from '../src/dispatch/instance.ts';
+import { refuseUnknownOptions } from '../src/options/known.ts';
 import { type LambdaHandler, type LambdaOptions, lambdaHandlerFor } from './lambda/handler.ts';
 import { lambdaPlatform } from './lambda/platform.ts';
 import { type StreamingHandler, streamified, streamingHandlerFor } from './lambda/streaming.ts';
@@ -23,6 +24,7 @@ export function lambdaHandler(
   app: App,
   options?: LambdaOptions & { stream?: boolean },
 ): LambdaHandler | StreamingHandler {
+  refuseUnknownOptions('lambdaHandler', options, ['base', 'stream']);
   const instance = instances.get(app) ?? new Instance(app, lambdaPlatform);
   instances.set(app, instance);
   if (!options?.stream) return lambdaHandlerFor(instance, options);

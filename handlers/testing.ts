@@ -3,6 +3,7 @@ import type { App } from '../src/dispatch/app.ts';
 import { Instance } from '../src/dispatch/instance.ts';
 import { runSchedule } from '../src/dispatch/schedules.ts';
 import type { LogEntry } from '../src/log/entry.ts';
+import { refuseUnknownOptions } from '../src/options/known.ts';
 import type { Storage } from '../src/storage/storage.ts';
 import { Browser } from './testing/browser.ts';
 import { GATEWAYS, type GatewayName } from './testing/gateways/index.ts';
@@ -40,6 +41,7 @@ export interface TestClient {
 
 /** Runs the app in this process, through the real handler of a platform. */
 export function testApp(app: App, options: TestOptions = {}): TestClient {
+  refuseUnknownOptions('testApp', options, ['platform', 'gateway', 'databaseUrl', 'storageUrl']);
   const { platform: name = options.gateway ? 'lambda' : 'node', gateway = 'http' } = options;
   checkChoice('platform', name, TEST_PLATFORMS);
   checkChoice('gateway', gateway, GATEWAYS);

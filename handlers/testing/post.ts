@@ -1,3 +1,6 @@
+import { refuseUnknownOptions } from '../../src/options/known.ts';
+import { OF_A_REQUEST } from './browser.ts';
+
 type FormValue = string | number | boolean | Blob;
 
 export interface PostInit extends Omit<RequestInit, 'method'> {
@@ -6,7 +9,9 @@ export interface PostInit extends Omit<RequestInit, 'method'> {
   json?: unknown;
 }
 
-export function postRequest({ form, json, ...init }: PostInit): RequestInit {
+export function postRequest(given: PostInit): RequestInit {
+  refuseUnknownOptions('post', given, ['form', 'json', ...OF_A_REQUEST]);
+  const { form, json, ...init } = given;
   if ([form, json, init.body].filter((body) => body !== undefined).length > 1) {
     throw new TypeError('post() takes only one of form, json and body.');
   }

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../options/known.ts';
 import { DatabaseShelf } from './database-shelf.ts';
 import { MemoryShelf } from './memory-shelf.ts';
 import { type Cache, ValueCache } from './value-cache.ts';
@@ -7,7 +8,9 @@ export type { CacheActionOptions } from './policy.ts';
 export type { Cache };
 
 /** Each instance has its own, of at most `maxBytes`. Default: 16 MiB. */
-export function memoryCache({ maxBytes = 16 * 1024 * 1024 }: { maxBytes?: number } = {}): Cache {
+export function memoryCache(options: { maxBytes?: number } = {}): Cache {
+  refuseUnknownOptions('memoryCache', options, ['maxBytes']);
+  const { maxBytes = 16 * 1024 * 1024 } = options;
   if (!(maxBytes > 0))
     throw new TypeError(`memoryCache: maxBytes must be above 0, not ${maxBytes}.`);
   return new ValueCache(() => new MemoryShelf(maxBytes));

@@ -1,6 +1,7 @@
 import type { Context } from '../dispatch/context.ts';
 import type { Instance } from '../dispatch/instance.ts';
 import { partsOfContext } from '../dispatch/request-context.ts';
+import { refuseUnknownOptions } from '../options/known.ts';
 import type { Shelf } from './shelf.ts';
 
 export interface Expiry {
@@ -106,6 +107,7 @@ export class ValueCache implements Cache {
 }
 
 function checkedTtl(expiry: Expiry): number {
+  refuseUnknownOptions("A cached value's expiry", expiry, ['ttl']);
   if (expiry?.ttl >= 0) return expiry.ttl;
   throw new TypeError('Say for how many seconds the cache keeps the value: { ttl: 60 }.');
 }

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../options/known.ts';
 import { headerText } from './charset.ts';
 import { encodeComponent } from './percent.ts';
 import { TOKEN } from './token.ts';
@@ -18,6 +19,7 @@ export interface CookieOptions {
   partitioned?: boolean;
 }
 
+const OPTIONS = 'maxAge expires path domain secure httpOnly sameSite partitioned'.split(' ');
 const SAME_SITE = { strict: 'Strict', lax: 'Lax', none: 'None' };
 
 /** Never fails: browsers send whatever any script on the domain has stored. */
@@ -50,6 +52,7 @@ export function formatCookie(
   options: CookieOptions,
   isHttps: boolean,
 ): string {
+  refuseUnknownOptions('setCookie', options, OPTIONS);
   const { maxAge, expires, path = '/', domain, partitioned, sameSite = 'lax' } = options;
   const refuse = (remedy: string) => new TypeError(`Cookie ${JSON.stringify(name)}: ${remedy}.`);
   // Browsers would drop such a cookie or attribute without a word.

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../options/known.ts';
 import { checkHeaderName } from './token.ts';
 
 const REASONS: Record<number, string> = {
@@ -49,6 +50,7 @@ export class HttpError extends Error {
     if (!Number.isInteger(status) || status < 400 || status > 599) {
       throw new RangeError(`HttpError takes a status from 400 to 599, not ${status}.`);
     }
+    refuseUnknownOptions('HttpError', options, ['headers', 'cause']);
     this.status = status;
     this.headers = options.headers ?? {};
     // Later, the mistake would spoil the very reply that reports mistakes.

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../options/known.ts';
 import { type Chunks, chunksOf } from './byte-stream.ts';
 import { toJson } from './json.ts';
 import type { ByteStream } from './message.ts';
@@ -25,8 +26,10 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** Server-sent events, for an action to return. A string stands for `{ data }`. */
 export function eventStream(
   events: AsyncIterable<ServerEvent | string>,
-  { heartbeatMs = 15_000 }: EventStreamOptions = {},
+  options: EventStreamOptions = {},
 ): Content {
+  refuseUnknownOptions('eventStream', options, ['heartbeatMs']);
+  const { heartbeatMs = 15_000 } = options;
   if (typeof events?.[Symbol.asyncIterator] !== 'function') {
     throw new TypeError('eventStream takes an async iterable, such as a generator once called.');
   }

@@ -4,10 +4,14 @@ import { charsetOf, decodeField } from './charset.ts';
 import { HttpError } from './errors.ts';
 import { type Limits, tooManyFields } from './limits.ts';
 import type { ByteStream } from './message.ts';
+import { watchDispositions } from './part-disposition.ts';
 import type { Spool } from './spool.ts';
 import { type Pair, PairList, type UploadedFile } from './values.ts';
 
 export { Spool } from './spool.ts';
+
+/** A gateway's body comes whole, and the parser would go through all of it after a refusal. */
+const PIECE_BYTES = 64 * 1024;
 
 interface Part {
   field: string;
@@ -73,6 +77,7 @@ async function forEachPart(
         taken = taken.then(() => take({ field, filename, type, content }));
         taken.catch(reject);
       });
+      watchDispositions(parser, refuse);
       parser.on('partsLimit', () => reject(tooManyFields(limits)));
       parser.on('error', refuse).on('finish', resolve);
       feed(parser, body).catch(reject);
@@ -102,11 +107,12 @@ async function feed(parser: Writable, body: ByteStream | Uint8Array[]): Promise<
   let resume = () => {};
   parser.on('close', () => resume());
   for await (const chunk of body) {
-    if (parser.destroyed) return;
-    await new Promise<void>((resolve) => {
-      resume = resolve;
-      parser.write(chunk, () => resolve());
-    });
+    for (let at = 0; at < chunk.length && !parser.destroyed; at += PIECE_BYTES) {
+      await new Promise<void>((resolve) => {
+        resume = resolve;
+        parser.write(chunk.subarray(at, at + PIECE_BYTES), () => resolve());
+      });
+    }
     if (parser.destroyed) return;
   }
   parser.end();

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../options/known.ts';
 import { HttpError } from './errors.ts';
 import { headerOf, type Incoming } from './message.ts';
 import { encodeComponent, encodeUrl } from './percent.ts';
@@ -29,6 +30,9 @@ export interface UrlMaker {
   (action: ActionUrl): string;
 }
 
+const OF_A_PATH = ['args', 'query', 'hash', 'absolute'];
+const OF_AN_ACTION = ['controller', 'action', 'extension', ...OF_A_PATH];
+
 export function makeUrl(
   incoming: Incoming,
   current: RouteParts,
@@ -36,7 +40,9 @@ export function makeUrl(
   pathOptions: UrlOptions = {},
 ): string {
   const isPath = typeof target === 'string';
-  const { args = [], query = {}, hash, absolute } = isPath ? pathOptions : target;
+  const options = isPath ? pathOptions : target;
+  refuseUnknownOptions('url', options, isPath ? OF_A_PATH : OF_AN_ACTION);
+  const { args = [], query = {}, hash, absolute } = options;
   const reference = isPath ? encodeUrl(target) : actionPath(target, current);
   const [, written = '', writtenQuery, writtenHash] =
     reference.match(/^\/*([^?#]*)(?:\?([^#]*))?(?:#(.*))?$/) ?? [];

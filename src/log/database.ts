@@ -1,6 +1,7 @@
 import type { Db } from '../db/api.ts';
 import { field } from '../db/schema/field.ts';
 import { declareTable } from '../db/schema/table.ts';
+import { refuseUnknownOptions } from '../options/known.ts';
 import { batched, nextPosition } from './batched.ts';
 import type { LogEntry } from './entry.ts';
 import type { LogHandlerMaker } from './logging.ts';
@@ -58,8 +59,10 @@ export function toDatabase(options: DatabaseLogOptions = {}): LogHandlerMaker {
 /** What `toDatabase` has written, newest first. Expired entries can make a page short. */
 export async function readLog(
   db: Db,
-  { limit = 100, cursor }: { limit?: number; cursor?: string | null } = {},
+  options: { limit?: number; cursor?: string | null } = {},
 ): Promise<LogPage> {
+  refuseUnknownOptions('readLog', options, ['limit', 'cursor']);
+  const { limit = 100, cursor } = options;
   const table = logTable();
   const { rows, next } = await db.page(table, { orderBy: table.position.desc(), limit, cursor });
   const live = rows.filter(({ expires }) => expires.getTime() > Date.now());

@@ -1,5 +1,6 @@
-/** A browser's client of a service. It imports only types, so it brings nothing else along. */
+/** A browser's client of a service. It imports nothing of the server but types. */
 
+import { refuseUnknownOptions } from '../options/known.ts';
 import type { MethodsOf } from './rpc/service.ts';
 
 /** A value as it is after a trip through JSON. */
@@ -64,6 +65,12 @@ interface Reply {
 
 /** Calls that are made together, without an `await` between them, go as one batch. */
 export function createClient<Service>(url: string, options: ClientOptions = {}): Client<Service> {
+  refuseUnknownOptions('createClient', options, [
+    'timeoutMs',
+    'maxBatch',
+    'headers',
+    'credentials',
+  ]);
   const { timeoutMs = 30_000, maxBatch = 100, headers, credentials } = options;
   const waiting: Call[] = [];
   let lastId = 0;

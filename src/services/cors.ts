@@ -1,6 +1,7 @@
 import { addVary } from '../delivery/encodings.ts';
 import type { Middleware } from '../dispatch/context.ts';
 import { partsOfContext } from '../dispatch/request-context.ts';
+import { refuseUnknownOptions } from '../options/known.ts';
 
 export interface CorsOptions {
   /** Such as ['https://example.com'], or a test of the origin. */
@@ -19,12 +20,14 @@ export interface CorsOptions {
   path?: string;
 }
 
+const OPTIONS = ['origins', 'credentials', 'methods', 'headers', 'expose', 'maxAge', 'path'];
+
 /** Put it before any middleware that asks for a log-in, since a preflight carries none. */
 export function cors(options: CorsOptions): Middleware {
+  check(options);
   const { origins, credentials, maxAge = 600, expose = ['ETag', 'Link', 'Location'] } = options;
   const { methods = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] } = options;
   const prefix = `${options.path ?? ''}/`.replace(/\/+$/, '/');
-  check(options);
   const allows = (origin: string) =>
     typeof origins === 'function' ? origins(origin) : origins.includes(origin);
 
@@ -53,7 +56,12 @@ export function cors(options: CorsOptions): Middleware {
   };
 }
 
-function check({ origins, credentials }: CorsOptions): void {
+function check(options: CorsOptions): void {
+  refuseUnknownOptions('cors', options, OPTIONS);
+  for (const name of ['methods', 'headers', 'expose'] as const) {
+    if (!Array.isArray(options[name] ?? [])) throw new TypeError(`cors: ${name} takes a list.`);
+  }
+  const { origins, credentials } = options;
   if (origins === '*' && credentials) {
     throw new TypeError(
       "cors: with credentials, '*' would let every site act as the user. List them.",

@@ -1,6 +1,6 @@
 import type { Backend } from './backend.ts';
 import { canStartKey, checkKey } from './keys.ts';
-import { checkedDescription, checkedExpiry, checkedTerms, checkRange } from './options.ts';
+import { checkedDescription, checkedExpiry, checkedRange, checkedTerms } from './options.ts';
 import type { FileBody, Storage } from './storage.ts';
 import { storedFile } from './stored-file.ts';
 
@@ -18,9 +18,8 @@ export function checkedStorage(backend: Backend, root = ''): Storage {
       const info = await backend.stat(located(key));
       return info && { ...info, key };
     },
-    async get(key, { range } = {}) {
-      if (range) checkRange(range);
-      const file = await backend.get(located(key), range);
+    async get(key, options = {}) {
+      const file = await backend.get(located(key), checkedRange(options));
       return file && storedFile(key, file);
     },
     async *list(prefix = '') {

@@ -1,7 +1,8 @@
 /** Holds options to what the strictest backend takes. */
 
+import { refuseUnknownOptions } from '../options/known.ts';
 import { DEFAULT_TYPE, type Description, type UploadTerms } from './backend.ts';
-import type { ByteRange, PutOptions, SignOptions, UploadOptions } from './storage.ts';
+import type { ByteRange, GetOptions, PutOptions, SignOptions, UploadOptions } from './storage.ts';
 
 const WEEK_SECONDS = 7 * 24 * 3600;
 const MAX_UPLOAD_BYTES = 5 * 1024 ** 3;
@@ -9,6 +10,16 @@ const MAX_METADATA_BYTES = 2000;
 const MAX_HEADER_BYTES = 3000;
 
 export function checkedDescription(options: PutOptions): Description {
+  // What `stat` or `get` gave may describe a copy.
+  const isFileInfo = Object.hasOwn(options, 'etag') && Object.hasOwn(options, 'modified');
+  if (!isFileInfo) {
+    refuseUnknownOptions('storage.put', options, [
+      'type',
+      'disposition',
+      'cacheControl',
+      'metadata',
+    ]);
+  }
   return {
     type: checkedHeader('type', options.type) ?? DEFAULT_TYPE,
     disposition: checkedHeader('disposition', options.disposition),
@@ -17,21 +28,29 @@ export function checkedDescription(options: PutOptions): Description {
   };
 }
 
-export function checkedExpiry({ expiresIn = 900 }: SignOptions): number {
-  return checkedNumber('expiresIn', expiresIn, 1, WEEK_SECONDS);
+export function checkedExpiry(options: SignOptions): number {
+  refuseUnknownOptions('storage.signedUrl', options, ['expiresIn']);
+  return checkedNumber('expiresIn', options.expiresIn ?? 900, 1, WEEK_SECONDS);
 }
 
 export function checkedTerms(options: UploadOptions): UploadTerms {
+  refuseUnknownOptions('storage.signedUpload', options, ['maxBytes', 'type', 'expiresIn']);
   return {
     maxBytes: checkedNumber('maxBytes', options?.maxBytes, 1, MAX_UPLOAD_BYTES),
     type: checkedHeader('type', options.type) ?? DEFAULT_TYPE,
-    expiresIn: checkedExpiry(options),
+    expiresIn: checkedExpiry({ expiresIn: options.expiresIn }),
   };
 }
 
-export function checkRange({ start, end }: ByteRange): void {
+export function checkedRange(options: GetOptions): ByteRange | undefined {
+  refuseUnknownOptions('storage.get', options, ['range']);
+  const { range } = options;
+  if (!range) return undefined;
+  refuseUnknownOptions('A range', range, ['start', 'end']);
+  const { start, end } = range;
   checkedNumber('range.start', start, 0, Number.MAX_SAFE_INTEGER);
   if (end !== undefined) checkedNumber('range.end', end, start, Number.MAX_SAFE_INTEGER);
+  return range;
 }
 
 function checkedNumber(name: string, value: number, least: number, most: number): number {

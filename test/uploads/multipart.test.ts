@@ -39,3 +39,30 @@ it('refuses a form that ends early, wherever it ends', async () => {
     });
   }
 });
+
+async function fileNamed(parameter: string) {
+  const body = [Buffer.from(`${part(`name="f"; ${parameter}`, 'x')}--edge--`)];
+  const type = 'multipart/form-data; boundary=edge';
+  return (await parseMultipart(body, type, resolveLimits(), new Spool(Infinity))).file('f')?.name;
+}
+
+it.each([
+  ['filename="27%22 monitor.png"', '27" monitor.png'],
+  ['filename="27\\" monitor.png"', '27" monitor.png'],
+  ['filename="a; b=c.png" ;', 'a; b=c.png'],
+  ['filename="C:\\photos\\a.png"', 'a.png'],
+  ['filename = voilà.png', 'voilà.png'],
+  ["filename=a.png; filename*=utf-8''%C3%A9.png", 'é.png'],
+])('reads %s whole', async (parameter, name) => {
+  expect(await fileNamed(parameter)).toBe(name);
+});
+
+it.each([
+  'filename="27" monitor.png"',
+  'filename="the "best" one.png"',
+  'filename="27"; monitor.png"',
+  'filename=27 monitor.png',
+  'filename=a;b.png',
+])('refuses %s, of which a part would be lost', async (parameter) => {
+  await expect(fileNamed(parameter)).rejects.toMatchObject({ status: 400 });
+});

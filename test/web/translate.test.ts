@@ -137,3 +137,24 @@ describe('in a built bundle', () => {
     expect(output).toContain('de.json is neither UTF-8 nor UTF-16');
   });
 });
+
+test.each([
+  [['no'], 'nb-NO,nb;q=0.9', 'no'],
+  [['no'], 'nn', 'no'],
+  [['no', 'nn'], 'nn-NO', 'nn'],
+  [['nn', 'nb'], 'no-NO', 'nb'],
+  [['nn'], 'no', 'nn'],
+  [['no'], 'nb, no;q=0', 'en'],
+  [['iw'], 'he-IL', 'he'],
+  [['id'], 'in', 'id'],
+  [['fil'], 'tl-PH', 'fil'],
+  [['zh', 'zh-HK', 'zh-TW'], 'zh-Hant', 'zh-TW'],
+  [['fr'], `fr-x${'-a'.repeat(50)}`, 'en'],
+])('of the catalogues %j, "%s" gets %s', async (names, header, language) => {
+  const choose = translations(Object.fromEntries(names.map((name) => [name, {}])));
+  const routes = { 'GET /': async (ctx) => (await choose(ctx)).language };
+  const client = testApp(defineApp({ name: 'words', routes }));
+  onTestFinished(client.close);
+  const reply = await client.get('/', { headers: { 'accept-language': header } });
+  expect(await reply.text()).toBe(language);
+});

@@ -14,7 +14,7 @@ export function restApi(options: GatewayOptions): Gateway {
     toEvent(request) {
       const [fullPath] = splitTarget(request.target);
       const path = afterStage(fullPath, options.stage, new Refusal(403, 'Forbidden'));
-      const proxy = path.slice(1).replace(/\/+$/, '');
+      const proxy = path.slice(1).replace(/(?<!\/)\/+$/, '');
       return {
         ...sharedFields(request, fullPath, options.stage ?? 'dev', options),
         resource: proxy ? '/{proxy+}' : '/',

@@ -9,7 +9,7 @@ import { Content } from '../../http/render.ts';
 import { labelOf } from '../../web/forms/display.ts';
 import { isObject } from '../rpc/json-rpc.ts';
 import type { Grants } from './policy.ts';
-import type { Item } from './rows.ts';
+import { checkFieldCount, type Item } from './rows.ts';
 
 export const COLLECTION_TYPE = 'application/vnd.collection+json';
 
@@ -69,12 +69,14 @@ function scalarOf(field: FieldParts | undefined, value: unknown): unknown {
 }
 
 /** A member that is still blank counts as left out, except in a patch, where it clears its field. */
-export async function readTemplate({ request, instance }: RequestContext, table: TableParts) {
+export async function readTemplate(ctx: RequestContext, table: TableParts) {
+  const { request, instance } = ctx;
   const body = await request.json();
   const data = isObject(body) && isObject(body.template) ? body.template.data : undefined;
   if (!Array.isArray(data) || !data.every((one) => isObject(one) && typeof one.name === 'string')) {
     throw new HttpError(400, 'The body must be { "template": { "data": [{ "name", "value" }] } }.');
   }
+  checkFieldCount(ctx, table, data.length);
   return Object.fromEntries(
     data
       .filter(({ value }) => request.method === 'PATCH' || value !== '')

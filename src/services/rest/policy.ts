@@ -30,13 +30,25 @@ export interface Resource {
 }
 
 export function expose<Of extends Table>(table: Of, policy: Policy<NoInfer<Of>>): Resource {
-  const unknown = Object.keys(policy).find((name) => !VERBS.includes(name as Verb));
-  if (unknown) {
-    throw new TypeError(
-      `expose(${partsOfTable(table).name}): "${unknown}" is none of ${VERBS.join(', ')}.`,
-    );
+  const parts = partsOfTable(table);
+  for (const [verb, decision] of Object.entries(policy as Policy)) {
+    if (!VERBS.includes(verb as Verb)) {
+      throw new TypeError(`expose(${parts.name}): "${verb}" is none of ${VERBS.join(', ')}.`);
+    }
+    if (decision && typeof decision === 'object') checkRule(parts, verb, decision);
   }
   return { table, policy: policy as Policy };
+}
+
+function checkRule(table: TableParts, verb: string, rule: Rule): void {
+  const policy = `The policy for ${verb} ${table.name}`;
+  // A bare condition, or a misspelt `where`, would open every row.
+  if (Object.keys(rule).some((key) => !['fields', 'where', 'values'].includes(key))) {
+    throw new TypeError(`${policy} must give { fields, where, values }.`);
+  }
+  const named = [...(rule.fields ?? []), ...Object.keys(rule.values ?? {})];
+  const missing = named.find((name) => !table.field(name));
+  if (missing) throw new TypeError(`${policy} names no field "${missing}".`);
 }
 
 /** What one method may do with one table, in this request. */
@@ -90,10 +102,7 @@ export class Grants {
     if (!decision) throw new HttpError(403);
     const rule = decision === true ? {} : decision;
     const parts = partsOfTable(resource.table);
-    // A bare condition, or a misspelt `where`, would open every row.
-    if (Object.keys(rule).some((key) => !['fields', 'where', 'values'].includes(key))) {
-      throw new TypeError(`The policy for ${verb} ${name} must give { fields, where, values }.`);
-    }
+    checkRule(parts, verb, rule);
     const { where, values = {} } = rule;
     const fields = fieldsOf(parts, verb, rule).filter(
       (field) => verb === 'GET' || !(field.name in values),
@@ -115,9 +124,6 @@ export function fieldsReset(writing: Grant, reading: Grant | undefined): FieldPa
 }
 
 function fieldsOf(table: TableParts, verb: Verb, { fields }: Rule): FieldParts[] {
-  const missing = fields?.find((name) => !table.field(name));
-  if (missing)
-    throw new TypeError(`The policy for ${verb} ${table.name} names no field "${missing}".`);
   return table.columns.filter((field) => {
     const { type, options, isStamp } = field.spec;
     if (verb === 'GET')

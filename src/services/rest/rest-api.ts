@@ -6,6 +6,7 @@ import { partsOfContext, type RequestContext } from '../../dispatch/request-cont
 import { HttpError } from '../../http/errors.ts';
 import { toJson } from '../../http/json.ts';
 import { Content } from '../../http/render.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { notAllowed } from '../cross-site.ts';
 import { answerWith, explain } from '../failure.ts';
 import { allowedBy } from '../restful.ts';
@@ -25,6 +26,10 @@ export interface RestOptions {
 
 /** Serves `…/TABLE`, `…/TABLE/ID` and `…/openapi.json`. Whatever no policy opens is closed. */
 export function restApi(resources: readonly Resource[], options: RestOptions = {}): Action {
+  refuseUnknownOptions('restApi', options, ['title', 'version', 'maxLimit']);
+  const { maxLimit = 100 } = options;
+  if (!(maxLimit >= 1))
+    throw new TypeError(`restApi: maxLimit must be 1 or more, not ${maxLimit}.`);
   const byName = new Map(
     resources.map((resource) => [partsOfTable(resource.table).name, resource]),
   );
@@ -39,7 +44,7 @@ export function restApi(resources: readonly Resource[], options: RestOptions = {
       grants: new Grants(ctx, byName),
       root: rootOf(ctx),
       wantsCollection,
-      maxLimit: options.maxLimit ?? 100,
+      maxLimit,
     };
     try {
       // So that an error of the commit, too, is told in the API's own form.

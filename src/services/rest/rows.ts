@@ -1,8 +1,12 @@
 import { ColumnParts } from '../../db/query/column.ts';
 import type { Projection } from '../../db/query/options.ts';
 import { present } from '../../db/schema/convert.ts';
+import type { TableParts } from '../../db/schema/table-parts.ts';
+import type { Context } from '../../dispatch/context.ts';
+import { partsOfContext } from '../../dispatch/request-context.ts';
 import { HttpError } from '../../http/errors.ts';
 import { toJson } from '../../http/json.ts';
+import { tooManyFields } from '../../http/limits.ts';
 import { nodeCrypto } from '../../web/session/secrets.ts';
 import { type FieldErrors, fieldErrorsOf, validateFields } from '../../web/validators/rows.ts';
 import { NOT_LISTED } from '../../web/validators/sets.ts';
@@ -59,6 +63,7 @@ export async function writeRow(
   const { db } = grants.ctx;
   const id = seen?.id;
   if (!isObject(body)) throw new HttpError(400, 'The body must be an object of fields.');
+  checkFieldCount(grants.ctx, grant.parts, Object.keys(body).length);
   const reset = replaces ? fieldsReset(grant, await grants.find(grant.parts.name, 'GET')) : [];
   const blanks = reset.map(({ name, kind, fill }) => [name, present(kind, fill)]);
   const sent = Object.entries(body).filter((member) => !isEcho(grant, seen, member));
@@ -77,6 +82,12 @@ export async function writeRow(
   }
   if (await findRow(grants, grant, written)) return written;
   throw new HttpError(403, 'These values would take the row out of your reach.');
+}
+
+/** Each unknown name would get an error of its own, in a reply far larger than the request. */
+export function checkFieldCount(ctx: Context, table: TableParts, count: number): void {
+  const { limits } = partsOfContext(ctx).instance.app;
+  if (count > table.columns.length + limits.fields) throw tooManyFields(limits);
 }
 
 /** A client may send a row back whole, with the fields that it can't write as it got them. */

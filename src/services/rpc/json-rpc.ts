@@ -55,7 +55,9 @@ async function idsAsSent({ ctx }: Caller, requests: readonly unknown[]): Promise
 
 /** Undefined for a notification, even one that fails. */
 async function answerOne(caller: Caller, request: unknown, idJson = 'null', isAlone = false) {
-  const { jsonrpc, method, params = [], id } = isObject(request) ? request : ({} as Members);
+  const { jsonrpc, method, params: sent, id } = isObject(request) ? request : ({} as Members);
+  // Many clients write null for no parameters.
+  const params = sent ?? [];
   // Version 1.0 has no such member, but some of its clients send one.
   const isVersion1 = isAlone && (jsonrpc === undefined || jsonrpc === '1.0') && id !== undefined;
   const isId = id === undefined || id === null || typeof id === 'string' || typeof id === 'number';

@@ -29,6 +29,9 @@ type Checked<Given> = Given extends readonly [string, StandardSchema<infer Value
     ? Value
     : unknown;
 
+/** Not many more would overflow the stack. */
+const MOST_ARGUMENTS = 50_000;
+
 const parametersOf = new WeakMap<object, readonly Parameter[]>();
 
 /** Names a method's parameters, which a minified function has lost, and says how to check each. */
@@ -70,6 +73,7 @@ export async function bind(
   { positional, named }: Arguments,
 ): Promise<unknown[]> {
   const parameters = parametersOf.get(run);
+  if (positional.length > MOST_ARGUMENTS) throw invalid({ '': 'There are too many parameters' });
   if (!parameters) {
     const values =
       named && Object.keys(named).length > 0 ? [...positional, named] : [...positional];
@@ -77,6 +81,11 @@ export async function bind(
     throw invalid({ '': `The method takes ${run.length - 1} parameters, by position` });
   }
 
+  const { database, limits } = partsOfContext(ctx).instance.app;
+  // Each unknown name would get a message of its own.
+  if (Object.keys(named ?? {}).length > parameters.length + limits.fields) {
+    throw invalid({ '': `The method takes ${parameters.length} parameters` });
+  }
   const errors = new Map<string, string>();
   const given = new Map(Object.entries(named ?? {}));
   for (const [at, value] of positional.entries()) {
@@ -88,7 +97,7 @@ export async function bind(
   for (const name of given.keys()) {
     if (!parameters.some(([own]) => own === name)) errors.set(name, 'There is no such parameter');
   }
-  const db = partsOfContext(ctx).instance.app.database && ctx.db;
+  const db = database && ctx.db;
   const context = { db, input: Object.fromEntries(given) };
   const values: unknown[] = [];
   for (const [name, requirements] of parameters) {

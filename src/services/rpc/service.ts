@@ -1,6 +1,7 @@
 import type { Action } from '../../dispatch/context.ts';
 import { partsOfContext } from '../../dispatch/request-context.ts';
 import { HttpError } from '../../http/errors.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { notAllowed } from '../cross-site.ts';
 import { Caller } from './caller.ts';
 import { answerJsonRpc } from './json-rpc.ts';
@@ -29,8 +30,12 @@ const BY_BODY = new Map([
 /** Offers the methods at `…/jsonrpc`, `…/xmlrpc` and `…/{json,xml,csv}/name/arg?key=value`. */
 export function service<Own extends Methods>(
   methods: Own,
-  { maxBatch = 100 }: ServiceOptions = {},
+  options: ServiceOptions = {},
 ): Service<Own> {
+  refuseUnknownOptions('service', options, ['maxBatch']);
+  const { maxBatch = 100 } = options;
+  if (!(maxBatch >= 1))
+    throw new TypeError(`service: maxBatch must be 1 or more, not ${maxBatch}.`);
   const byName = flatten(methods);
   byName.set('system.listMethods', () => [...byName.keys()].sort());
   return (given) => {

@@ -22,7 +22,7 @@ export async function answerUrl(caller: Caller, format: Format): Promise<Content
   if (!outcome.fault) return outcome.encoded;
   const { status, headers = {}, ...error } = outcome.fault;
   ctx.response.status = status;
-  for (const [name, value] of Object.entries(headers)) ctx.response.headers.set(name, value);
+  for (const [name, value] of Object.entries(headers)) ctx.response.headers.merge(name, value);
   return renderAs(format === 'xml' ? 'xml' : 'json', { error }, ctx);
 }
 
@@ -40,10 +40,13 @@ async function outcomeOf(caller: Caller, format: Format): Promise<Outcome<Conten
 }
 
 async function namedIn(request: AppRequest): Promise<Record<string, unknown>> {
-  const vars = await request.vars();
-  const fields = [...vars]
-    .filter(([key]) => key !== '__proto__')
-    .map(([key, value]) => [key, vars.all(key).length > 1 ? vars.all(key) : value]);
+  const fields = new Map<string, string | string[]>();
+  for (const [key, value] of await request.vars()) {
+    const earlier = fields.get(key);
+    if (Array.isArray(earlier)) earlier.push(value);
+    else fields.set(key, earlier === undefined ? value : [earlier, value]);
+  }
+  fields.delete('__proto__');
   const isJson = mediaTypeOf(request.headers.get('content-type')) === 'application/json';
   const body = isJson && request.method === 'POST' ? await request.json() : {};
   if (!isObject(body)) throw new HttpError(400, 'The body must be an object of parameters.');

@@ -90,11 +90,17 @@ function readScalar(type: string, text: string): unknown {
   }
 }
 
-/** Without a zone, it is UTC. */
+/** ISO 8601, in which clients keep or drop each separator as they please. No zone means UTC. */
 function readDate(text: string): Date | undefined {
-  const [, year, month, day, time, zone = 'Z'] =
-    text.match(/^(\d{4})-?(\d\d)-?(\d\d)T(\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?$/) ?? [];
+  const [, year, month, day, clock = ''] = text.match(/^(\d{4})-?(\d\d)-?(\d\d)[T ](.+)$/i) ?? [];
+  const parts = clock.match(
+    /^(\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?(?:Z|([+-]\d\d)(?::?(\d\d))?)?$/i,
+  );
+  if (!parts) return undefined;
+  const [, hour, minute, second = '00', fraction = '0', zoneHours = '+00', zoneMinutes = '00'] =
+    parts;
   const date = `${year}-${month}-${day}`;
-  const instant = new Date(`${date}T${time}${zone}`);
+  const time = `${hour}:${minute}:${second}.${fraction}`;
+  const instant = new Date(`${date}T${time}${zoneHours}:${zoneMinutes}`);
   return instant.toJSON() && new Date(date).toJSON()?.startsWith(date) ? instant : undefined;
 }

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { escapeText } from './escape.ts';
 import { Markup, raw } from './markup.ts';
 
@@ -15,6 +16,7 @@ const SHOWN_BYTES = 32;
 
 /** Shows any data as nested lists. */
 export function beautify(value: unknown, options: BeautifyOptions = {}): Markup {
+  refuseUnknownOptions('beautify', options, ['keys', 'order']);
   const { keys = () => true, order } = options;
   const ancestors = new Set<object>();
   let membersLeft = MAX_MEMBERS;

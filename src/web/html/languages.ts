@@ -2,9 +2,19 @@ import { weightsIn } from '../../delivery/encodings.ts';
 
 /** Browsers send a handful. Each one costs a look-up. */
 const MAX_WISHES = 20;
+/** Intl's time grows with the square of a tag's length. */
+const MAX_TAG_LENGTH = 100;
+
+/** Intl knows aliases such as iw for he, but not that Bokmål and Nynorsk are Norwegian. */
+const STAND_INS = new Map([
+  ['no', ['nb', 'nn']],
+  ['nb', ['no']],
+  ['nn', ['no']],
+]);
 
 /** The tag as it is properly written (pt_br gives pt-BR), or undefined if it is none. */
 export function canonicalTag(tag: string): string | undefined {
+  if (tag.length > MAX_TAG_LENGTH) return undefined;
   try {
     return Intl.getCanonicalLocales(tag.replaceAll('_', '-'))[0];
   } catch {
@@ -32,7 +42,20 @@ export function chooseLanguage(header: string, offered: readonly string[]): stri
 export function nearestLanguage(wish: string, offered: readonly string[]): string | undefined {
   const tag = canonicalTag(wish);
   if (!tag || offered.includes(tag)) return tag;
-  return widerLanguages(tag, offered)[0] ?? offered.find((other) => isWrittenAlike(tag, other));
+  for (const name of [tag, ...standInsFor(tag)]) {
+    const alike = offered.filter((other) => isWrittenAlike(name, other));
+    const found =
+      widerLanguages(name, alike)[0] ??
+      alike.find((other) => inFull(other).region === inFull(name).region) ??
+      alike[0];
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function standInsFor(tag: string): string[] {
+  const [language = '', ...rest] = tag.split('-');
+  return (STAND_INS.get(language) ?? []).map((other) => [other, ...rest].join('-'));
 }
 
 /** The offered languages that take in this one, nearest first, starting with itself. */
@@ -45,10 +68,15 @@ export function widerLanguages(tag: string, offered: readonly string[]): string[
 /** A reader of zh-TW wants zh-Hant, and not zh, which is written in simplified characters. */
 function isWrittenAlike(a: string, b: string): boolean {
   const writingOf = (tag: string) => {
-    const { language, script } = new Intl.Locale(tag).maximize();
+    const { language, script } = inFull(tag);
     return `${language}-${script}`;
   };
   return a === b || writingOf(a) === writingOf(b);
+}
+
+/** With the likeliest script and region, where the tag names none. */
+function inFull(tag: string): Intl.Locale {
+  return new Intl.Locale(tag).maximize();
 }
 
 function isWithin(tag: string, range: string): boolean {

@@ -6,6 +6,9 @@ import { Content, render } from '../../http/render.ts';
 /** Only what can't change how a page looks: a run of white space stays one space. */
 const OPTIONS = { collapseWhitespace: true, conservativeCollapse: true, removeComments: true };
 
+/** The minifier's time grows with the square of such a run, which a visitor's text may hold. */
+const LONG_WHITE_SPACE = /(?<!\s)\s{500}/;
+
 /** Middleware that takes comments and extra white space out of HTML that comes as a string. */
 export function minifyHtml(): Middleware {
   return async (ctx, next) => {
@@ -15,6 +18,7 @@ export function minifyHtml(): Middleware {
     if (typeof body !== 'string' || mediaTypeOf(headers['content-type']) !== 'text/html') {
       return new Content(undefined, body);
     }
+    if (LONG_WHITE_SPACE.test(body)) return new Content(undefined, body);
     const { minify } = await import('html-minifier-terser');
     try {
       return new Content(undefined, await minify(body, OPTIONS));

@@ -6,7 +6,9 @@ import { toXml } from '../../http/xml.ts';
 import { Markup } from './markup.ts';
 import { toRss } from './rss.ts';
 
-export type Format = 'json' | 'xml' | 'csv' | 'rss';
+export const FORMATS = ['json', 'xml', 'csv', 'rss'] as const;
+
+export type Format = (typeof FORMATS)[number];
 
 const MAX_DEPTH = 200;
 
@@ -23,8 +25,6 @@ export function renderAs(format: Format, data: unknown, ctx: Context): Content {
       const base = ctx.url('/', { absolute: true });
       return new Content('application/rss+xml; charset=utf-8', toRss(data, base));
     }
-    default:
-      throw new TypeError(`There is no format "${format}". There are json, xml, csv and rss.`);
   }
 }
 

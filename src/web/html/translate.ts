@@ -1,6 +1,7 @@
 import { addVary } from '../../delivery/encodings.ts';
 import type { Context } from '../../dispatch/context.ts';
 import { partsOfContext } from '../../dispatch/request-context.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { type CatalogueSource, checkedMessages, type Messages } from './catalogue.ts';
 import { canonicalTag, chooseLanguage, nearestLanguage, widerLanguages } from './languages.ts';
 import { PLACEHOLDER, setTranslator, type Translator } from './words.ts';
@@ -24,6 +25,7 @@ export function translations(
   catalogues: Readonly<Record<string, CatalogueSource>>,
   options: { source?: string } = {},
 ): Translate {
+  refuseUnknownOptions('translations', options, ['source']);
   const source = checkedTag(options.source ?? 'en');
   const loaders = loadersFor(catalogues);
   const offered = [...new Set([source, ...loaders.keys()])];
@@ -37,9 +39,10 @@ export function translations(
     return translator;
   }
 
-  return async (given, { language: wish } = {}) => {
+  return async (given, choice = {}) => {
+    refuseUnknownOptions('translate', choice, ['language']);
     const { request, response } = partsOfContext(given);
-    let language = wish ? nearestLanguage(wish, offered) : undefined;
+    let language = choice.language ? nearestLanguage(choice.language, offered) : undefined;
     if (!language) {
       addVary(response.headers.values, 'Accept-Language');
       language = chooseLanguage(request.headers.get('accept-language') ?? '', offered) ?? source;
