@@ -1,13 +1,12 @@
 import type { IncomingMessage, Server } from 'node:http';
-import { deliver } from '../../src/delivery/deliver.ts';
 import { dispatch } from '../../src/dispatch/dispatch.ts';
-import { failureReply } from '../../src/dispatch/failure.ts';
 import type { Instance } from '../../src/dispatch/instance.ts';
 import type { FrontEnd, Incoming, Reply } from '../../src/http/message.ts';
 import { createBridge } from '../node/bridge.ts';
 import { peerAddress, type Visitor } from '../node/incoming.ts';
 import { forwardedClient, isForwardedHttps } from '../shared/forwarded.ts';
 import { answerCron, isCronRequest } from './cron.ts';
+import { LIFE_CYCLE } from './life-cycle.ts';
 import { unpacked } from './unpack.ts';
 
 const FRONT_END: FrontEnd = {
@@ -38,15 +37,6 @@ function visitorOf(request: IncomingMessage): Visitor {
 
 function answer(instance: Instance, incoming: Incoming): Promise<Reply> {
   if (isCronRequest(incoming)) return answerCron(instance, incoming);
-  const isWarmup = incoming.path === '/_ah/warmup' && incoming.method === 'GET';
-  return isWarmup ? warmUp(instance, incoming) : dispatch(instance, incoming).then(unpacked);
-}
-
-async function warmUp(instance: Instance, incoming: Incoming): Promise<Reply> {
-  try {
-    await instance.warmUp();
-    return deliver(incoming, { status: 200, headers: {}, cookies: [], body: undefined });
-  } catch (error) {
-    return deliver(incoming, await failureReply(instance, incoming, error, undefined));
-  }
+  const own = incoming.method === 'GET' && LIFE_CYCLE.get(incoming.path);
+  return own ? own(instance, incoming) : dispatch(instance, incoming).then(unpacked);
 }

@@ -1,14 +1,14 @@
 /** The global under which `isobar dev` lends a bundle the backends that are never deployed. */
 export const LENT = Symbol.for('isobar.lent');
 
-export function currentCloud(): 'App Engine' | 'Lambda' | undefined {
+export function currentCloud(): 'App Engine' | 'Cloud Run' | 'Lambda' | undefined {
   if (LENT in globalThis) return undefined;
   const { GAE_ENV, AWS_EXECUTION_ENV, AWS_LAMBDA_INITIALIZATION_TYPE } = process.env;
   if (GAE_ENV === 'standard') return 'App Engine';
   if (AWS_EXECUTION_ENV?.startsWith('AWS_Lambda') || AWS_LAMBDA_INITIALIZATION_TYPE) {
     return 'Lambda';
   }
-  return undefined;
+  return process.env.K_SERVICE ? 'Cloud Run' : undefined;
 }
 
 /** DATABASE_URL, else the platform's default. Never a database that would vanish. */

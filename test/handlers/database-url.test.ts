@@ -9,7 +9,7 @@ const SQLITE = { DATABASE_URL: 'sqlite:/tmp/data.sqlite' };
 
 function urlOf(platform, env) {
   const cloudless = ['AWS_LAMBDA_INITIALIZATION_TYPE', 'AWS_EXECUTION_ENV', 'GAE_ENV'];
-  for (const name of [...cloudless, 'GOOGLE_CLOUD_PROJECT', 'DATABASE_URL']) {
+  for (const name of [...cloudless, 'K_SERVICE', 'GOOGLE_CLOUD_PROJECT', 'DATABASE_URL']) {
     vi.stubEnv(name, env[name]);
   }
   return platform.databaseUrl();
@@ -32,7 +32,16 @@ it.each([
   [lambda, { DATABASE_URL: '' }, /DATABASE_URL is not set.*serverless\.yml/],
   [gae, { ...ON_GAE, ...SQLITE }, /On App Engine, a SQLite database would vanish/],
   [lambda, { ...ON_LAMBDA, ...SQLITE }, /On Lambda, a SQLite database would vanish/],
+  [local, { K_SERVICE: 'shop' }, /On Cloud Run, a SQLite database would vanish/],
   [local, ON_LAMBDA, /On Lambda, a SQLite database would vanish/],
 ])('refuses to go without a database that lasts (%#)', (platform, env, message) => {
   expect(() => urlOf(platform, env)).toThrow(message);
+});
+
+it('keeps no files on the disk of Cloud Run', () => {
+  vi.stubEnv('K_SERVICE', 'shop');
+  vi.stubEnv('STORAGE_URL', undefined);
+  expect(local.storageUrl()).toBeUndefined();
+  vi.stubEnv('STORAGE_URL', 'gs://files');
+  expect(local.storageUrl()).toBe('gs://files');
 });

@@ -3,10 +3,14 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { defineApp } from 'isobar';
+import { defineApp, redirect } from 'isobar';
 import { database, field, table } from 'isobar/db';
 import { testApp } from 'isobar/testing';
 import { expect, it, onTestFinished } from 'vitest';
+import { gaePlatform } from '../../handlers/gae/platform.ts';
+import { gaeServer } from '../../handlers/gae/server.ts';
+import { startServer } from '../../handlers/node/start.ts';
+import { Instance } from '../../src/dispatch/instance.ts';
 import { outcome } from '../http/targets.ts';
 
 const SERVER = `
@@ -92,4 +96,28 @@ it('opens the database on warm-up, and runs no app code', async () => {
   const broken = testApp(app, { platform: 'gae', databaseUrl: 'mystery://' });
   expect((await broken.get('/_ah/warmup')).status).toBe(500);
   expect(broken.logs[0].error.message).toContain('mystery:');
+});
+
+async function overPlainHttp(options) {
+  const instance = new Instance(defineApp({ name: 'plain', ...options }), gaePlatform);
+  const server = await startServer(gaeServer(instance), instance, { port: 0 });
+  onTestFinished(server.close);
+  return (path: string) => outcome(fetch(server.url + path, { redirect: 'manual' }));
+}
+
+const requireHttps = ({ request }, next) => request.requireHttps() ?? next();
+
+it.each([requireHttps, () => redirect('/login')])(
+  'lets no guard end an instance that starts or stops (%#)',
+  async (guard) => {
+    const get = await overPlainHttp({ use: [guard] });
+    for (const name of ['start', 'stop', 'warmup']) expect(await get(`/_ah/${name}`)).toBe('200 ');
+    expect(await get('/_ah/other')).toMatch(/^30/);
+  },
+);
+
+it("runs the app's own route for a start", async () => {
+  const routes = { 'GET /_ah/start': () => 'started' };
+  const get = await overPlainHttp({ use: [requireHttps], routes });
+  expect(await get('/_ah/start')).toBe('200 started');
 });
