@@ -5,6 +5,7 @@ import { checkVariables, type Subject } from './app-needs.ts';
 import { checkEvents } from './events.ts';
 import { error, type Findings, MEGABYTE, megabytes, warning } from './finding.ts';
 import { checkGateways, isVariable } from './gateways.ts';
+import { checkLogLevel } from './lambda-log-level.ts';
 import { checkPackage } from './lambda-package.ts';
 import { checkYaml, type Setting } from './setting.ts';
 import { sizesIn } from './upload.ts';
@@ -88,6 +89,7 @@ function* checkFunction(subject: Subject, settings: Setting, root: Setting): Fin
       'Under provider.environment, write "DATABASE_URL: dynamodb://TABLE".',
     );
   }
+  yield* checkLogLevel(subject.app, { settings, provider, variables });
   const streams = name === 'streamingHandler';
   yield* checkGateways(subject, { settings, provider, timeout, streams });
   yield* checkEvents(subject.app, settings, root);

@@ -2,7 +2,7 @@ import type { LogHandler } from './entry.ts';
 import { writeJsonLine } from './json-line.ts';
 import { cutText } from './plain.ts';
 
-const LAMBDA_LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'];
+export const LAMBDA_LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'];
 
 /** JSON lines in Lambda's own format, so that its filter by level applies to them. */
 export const cloudWatchLog: LogHandler = {

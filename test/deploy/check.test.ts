@@ -371,3 +371,28 @@ describe('the command', () => {
     expect(output).not.toContain('threadsafe');
   });
 });
+
+describe("Lambda's own log level", () => {
+  const logging = (logs: string, rest = '') =>
+    lambda(rest, 'index.handler', `runtime: nodejs26.x, logs: { lambda: { ${logs} } }`);
+  const DEBUG = 'environment: { LOG_LEVEL: debug }';
+
+  test.each([
+    [logging('logFormat: JSON', DEBUG), {}],
+    [logging('logFormat: JSON'), { log: { level: 'debug' } }],
+    [logging('applicationLogLevel: DEBUG', `${DEBUG}\n    logs: { logFormat: JSON }`), {}],
+  ])('is named when it would drop what the app asks for (%#)', async (files, app) => {
+    const folder = await newFolder({ 'app.ts': '', ...files });
+    expect(findingsIn(folder, app)).toEqual([expect.stringMatching(/warning .*below INFO/)]);
+    expect(linesToCopy(folder, app)).toEqual(['applicationLogLevel: DEBUG']);
+  });
+
+  test.each([
+    logging('logFormat: JSON, applicationLogLevel: DEBUG', DEBUG),
+    logging('logFormat: Text', DEBUG),
+    logging('logFormat: JSON', 'environment: { LOG_LEVEL: warning }'),
+    logging('logFormat: JSON, applicationLogLevel: ERROR'),
+  ])('is otherwise left alone (%#)', async (files) => {
+    expect(await find(files)).toEqual([]);
+  });
+});
