@@ -1,6 +1,4 @@
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { context, type Plugin } from 'esbuild';
 import { startFilesNamedIn, watchOptions } from '../app/load.ts';
 import { runOwnBuild } from '../app/own-build.ts';
@@ -10,13 +8,14 @@ import { startServices } from '../emulators/services.ts';
 import { watchBundled } from '../emulators/watch.ts';
 import type { Project } from '../project.ts';
 import { watchRules } from '../static/watch.ts';
+import { untakenPort } from './port.ts';
 import { HOST, type Job } from './protocol.ts';
 import { Reloader } from './reloader.ts';
 
 /** Serves the app until a signal comes. Fails if the app's first version can't start. */
 export async function supervise(job: Job): Promise<void> {
   const { project, platform, stage } = job;
-  const port = job.port === 0 ? await freePort() : await checkedPort(job.port);
+  const port = job.port === 0 ? await freePort() : await untakenPort(job.port);
   const url = `http://${HOST}:${port}${stage ? `/${stage}` : ''}`;
   if (!startFilesNamedIn(project).every(existsSync)) runOwnBuild(project);
   const service = platform === 'node' ? undefined : await startServices(platform);
@@ -53,17 +52,4 @@ async function watchApp(project: Project, onChange: () => void): Promise<() => P
   const watcher = await context({ ...options, plugins: [...(options.plugins ?? []), notify] });
   await watcher.watch();
   return () => watcher.dispose();
-}
-
-async function checkedPort(wanted: number): Promise<number> {
-  const probe = createServer().listen(wanted, HOST);
-  try {
-    await once(probe, 'listening');
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const cause = code === 'EADDRINUSE' ? 'is in use' : `can't be used (${message})`;
-    throw new CommandError(`Port ${wanted} ${cause}. Choose another with --port.`);
-  }
-  await once(probe.close(), 'close');
-  return wanted;
 }

@@ -11,6 +11,7 @@ import { loadApp } from '../app/load.ts';
 import { CommandError } from '../command.ts';
 import { rulesOf } from '../static/rules.ts';
 import { prepareDatabase } from './database.ts';
+import { portProblem } from './port.ts';
 import { HOST, type Job, type Report } from './protocol.ts';
 
 async function serveApp(job: Job): Promise<void> {
@@ -51,5 +52,9 @@ try {
   await (job.problem === undefined ? serveApp(job) : serveProblem(job));
   report();
 } catch (error) {
-  report(error instanceof CommandError ? error.message : inspect(error));
+  report(
+    error instanceof CommandError
+      ? error.message
+      : (portProblem(error, job.port) ?? inspect(error)),
+  );
 }

@@ -1,5 +1,9 @@
+import { once } from 'node:events';
+import { access } from 'node:fs/promises';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { freePort } from '../../deploy/emulators/server-process.ts';
 import { CHECKOUT, useBuiltPackage, writeFiles } from '../support/built-package.ts';
 import { eventually, run, startServing } from '../support/processes.ts';
 import { createAndListTask, sendTo } from '../support/todo-visit.ts';
@@ -66,6 +70,42 @@ test('says that a port is taken', async () => {
   const { url, cwd } = await startDev();
   const result = await run(isobar('dev'), { cwd, env: { PORT: new URL(url).port } });
   expect(result).toEqual({ status: 1, output: expect.stringContaining('is in use') });
+});
+
+test('says so too if the port is taken while the app starts', async () => {
+  const port = await freePort();
+  const waits = `import { existsSync, writeFileSync } from 'node:fs';
+    writeFileSync('starting', '');
+    while (!existsSync('taken'));`;
+  const cwd = await newFolder({ 'app.ts': waits + APP, ...saying('one') });
+  const result = run(isobar('dev', '--port', String(port)), { cwd });
+  await eventually(() => access(join(cwd, 'starting')));
+  const rival = createServer().listen(port, '127.0.0.1');
+  onTestFinished(() => void rival.close());
+  await once(rival, 'listening');
+  await writeFiles(cwd, { taken: '' });
+  const output = `Port ${port} is in use. Choose another with --port.`;
+  expect(await result).toEqual({ status: 1, output: expect.stringContaining(output) });
+});
+
+test('serves the first connection that its port accepts', async () => {
+  const port = await freePort();
+  // Any trial listen stays open long enough to be found.
+  const slowClose = `const { prototype } = require('node:net').Server;
+    const { close } = prototype;
+    prototype.close = function () { setTimeout(() => close.call(this), 500); return this; };`;
+  const cwd = await newFolder({ 'app.ts': APP, ...saying('one'), 'slow.cjs': slowClose });
+  const env = { NODE_OPTIONS: '--require ./slow.cjs' };
+  const serving = startServing(isobar('dev', '--port', String(port)), { cwd, env });
+  const socket = await eventually(async () => {
+    const attempt = connect(port, '127.0.0.1');
+    await once(attempt, 'connect');
+    return attempt;
+  });
+  socket.setTimeout(10_000, () => socket.destroy(new Error('No reply')));
+  socket.write('GET / HTTP/1.0\r\n\r\n');
+  const [reply] = await Promise.all([socket.toArray(), serving]);
+  expect(reply.join('')).toMatch(/^HTTP.1.1 200.*one$/s);
 });
 
 test('serves the app that package.json names, and keeps its data over a restart', async () => {
