@@ -1,3 +1,4 @@
+import type { MigrationNotice, MigrationReport } from '../../src/db/migrate/report.ts';
 import type { Schema } from '../../src/db/schema/schema.ts';
 import { type AppParts, partsOf } from '../../src/dispatch/app.ts';
 
@@ -5,6 +6,12 @@ import { type AppParts, partsOf } from '../../src/dispatch/app.ts';
 export function mountedIn({ mounts }: AppParts): AppParts[] {
   const children = mounts.flatMap(({ app }) => (app ? partsOf(app) : []));
   return [...new Set(children.flatMap((child) => [child, ...mountedIn(child)]))];
+}
+
+/** Less those that are about a table of an app which shares the database. */
+export function noticesFor(app: AppParts, { notices = [] }: MigrationReport): MigrationNotice[] {
+  const names = schemasOf(app).flatMap(({ tables }) => tables.map(({ name }) => name));
+  return notices.filter((it) => it.field || it.kind !== 'undeclared' || !names.includes(it.table));
 }
 
 /** The app's schema and those of the apps mounted in it. */

@@ -14,7 +14,7 @@ import { writeTree } from '../bundle/upload.ts';
 import { recordBuild } from '../check/build-record.ts';
 import { checkProject, reportFindings } from '../check/check.ts';
 import { oneOf, parseCommandLine } from '../command.ts';
-import { writeIndexYaml } from '../generate/index-yaml.ts';
+import { possibleLayouts, writeIndexYaml } from '../generate/index-yaml.ts';
 import { writeSchedules } from '../generate/schedules.ts';
 import { findProject, type Project } from '../project.ts';
 import { forMachine } from '../unbundled/native.ts';
@@ -59,7 +59,7 @@ export async function run(args: string[]): Promise<void> {
     await writeBundle(project, bundle);
   }
   const tables = schemasOf(app).flatMap((schema) => schema.tables);
-  await writeIndexYaml(project, [...new Set(tables)]);
+  await writeIndexYaml(project, [...new Set(tables)].flatMap(possibleLayouts));
   reportFindings(checkProject({ project, app }, targets));
 }
 

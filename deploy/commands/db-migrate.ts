@@ -1,7 +1,9 @@
-import { describeProblems, describeWork } from '../../src/db/migrate/describe.ts';
+import { describeFindings, describeWork } from '../../src/db/migrate/describe.ts';
 import { migrate } from '../../src/db/migrate/migrate.ts';
 import type { MigrationProgress } from '../../src/db/migrate/report.ts';
 import type { Store } from '../../src/db/store.ts';
+import type { AppParts } from '../../src/dispatch/app.ts';
+import { noticesFor } from '../app/schemas.ts';
 import { CommandError, parseCommandLine } from '../command.ts';
 import { withStore } from './db-store.ts';
 
@@ -10,6 +12,7 @@ export const summary = 'Fill in added fields, and build new indexes and unique c
 export const usage = `Usage: isobar db migrate [--dry-run] [--rewrite]
 
   ${summary}
+  It names data that is stored but undeclared, or no longer valid.
   It is safe while the app runs, and goes on from where it was stopped.
 
   --dry-run   Read the rows and say what would be done. Write nothing.
@@ -23,18 +26,23 @@ export async function run(args: string[]): Promise<void> {
     options: { 'dry-run': { type: 'boolean' }, rewrite: { type: 'boolean' } },
   });
   const { 'dry-run': dryRun = false, rewrite } = values;
-  const work = async (store: Store, url: string) => {
+  const work = async (store: Store, url: string, app: AppParts) => {
     // Only once the URL has proved to be one of Isobar's, which hold no password.
     await store.backend();
     console.log(dryRun ? `Checking ${url}. Nothing is written.` : `Migrating ${url}`);
     const report = await migrate(store, { dryRun, rewrite, onProgress: progressPrinter() });
-    return { report, stale: dryRun ? [] : await staleFields(store) };
+    return {
+      report,
+      notices: noticesFor(app, report),
+      stale: dryRun ? [] : await staleFields(store),
+    };
   };
-  const { report, stale } = await withStore(work, { dryRun });
+  const { report, notices, stale } = await withStore(work, { dryRun });
   for (const line of describeWork(report, dryRun)) console.log(line);
+  for (const line of describeFindings(notices)) console.warn(line);
   if (report.problems.length > 0) {
     const remedy = 'Correct these, then run "isobar db migrate" again.';
-    throw new CommandError([...describeProblems(report), remedy].join('\n'));
+    throw new CommandError([...describeFindings(report.problems), remedy].join('\n'));
   }
   if (stale.length > 0) {
     console.log(
@@ -56,7 +64,7 @@ async function staleFields(store: Store): Promise<string[]> {
 }
 
 /** Whole lines, and few of them, so that a deploy's log stays readable. */
-function progressPrinter(): (progress: MigrationProgress) => void {
+export function progressPrinter(): (progress: MigrationProgress) => void {
   let last = { table: '', at: 0 };
   return (progress) => {
     if (progress.step === 'wait') {

@@ -2,16 +2,18 @@ import { existsSync } from 'node:fs';
 import { localPlatform } from '../../handlers/shared/local-platform.ts';
 import type { TableParts } from '../../src/db/schema/table-parts.ts';
 import type { Store } from '../../src/db/store.ts';
+import type { AppParts } from '../../src/dispatch/app.ts';
 import { loadApp } from '../app/load.ts';
 import { CommandError, UsageError } from '../command.ts';
 import { findProject } from '../project.ts';
 
 /** Runs a `db` subcommand's work on the app's database, and closes it. */
 export async function withStore<Result>(
-  work: (store: Store, url: string) => Promise<Result>,
+  work: (store: Store, url: string, app: AppParts) => Promise<Result>,
   { dryRun = false }: { dryRun?: boolean | undefined } = {},
 ): Promise<Result> {
-  const { database } = await loadApp(findProject());
+  const app = await loadApp(findProject());
+  const { database } = app;
   if (!database) {
     throw new CommandError('The app has no database. Give defineApp `database: database(…)`.');
   }
@@ -19,7 +21,7 @@ export async function withStore<Result>(
   // Opening a file would create it, and an empty database in memory gives the same answers.
   const opened = dryRun && missingFileOf(url) ? 'sqlite::memory:' : url;
   const store = database.connect(() => opened);
-  return closingAfter(store, () => work(store, url));
+  return closingAfter(store, () => work(store, url, app));
 }
 
 /** Closes the store however the work ends. A failure is shown as the command's, without a stack. */

@@ -1,5 +1,6 @@
 import { type Command, UsageError } from '../command.ts';
 import * as copy from './db-copy.ts';
+import * as drop from './db-drop.ts';
 import * as exporting from './db-export.ts';
 import * as importing from './db-import.ts';
 import * as migrate from './db-migrate.ts';
@@ -9,6 +10,7 @@ const SUBCOMMANDS = new Map<string, Command>([
   ['copy', copy],
   ['export', exporting],
   ['import', importing],
+  ['drop', drop],
 ]);
 const NAMES = [...SUBCOMMANDS.keys()].join(', ');
 

@@ -1,15 +1,17 @@
 /** What `dev` does for the database: it migrates a local one, and warns of the clouds' limits. */
 
-import { describeProblems, describeWork } from '../../src/db/migrate/describe.ts';
+import { describeFindings, describeWork } from '../../src/db/migrate/describe.ts';
 import { migrate } from '../../src/db/migrate/migrate.ts';
 import { PortabilityAdvisor } from '../../src/db/portability/advisor.ts';
+import type { AppParts } from '../../src/dispatch/app.ts';
 import type { Instance } from '../../src/dispatch/instance.ts';
+import { noticesFor } from '../app/schemas.ts';
 
 const LOOPBACK = /^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])(:\d+)?(\/|$)/i;
 
-export async function prepareDatabase(instance: Instance): Promise<void> {
+export async function prepareDatabase(instance: Instance, top = instance.app): Promise<void> {
   for (const { instanceIn } of instance.app.mounts) {
-    if (instanceIn) await prepareDatabase(instanceIn(instance));
+    if (instanceIn) await prepareDatabase(instanceIn(instance), top);
   }
   if (!instance.app.database) return;
   const { store, log } = instance;
@@ -17,10 +19,10 @@ export async function prepareDatabase(instance: Instance): Promise<void> {
 
   const url = instance.platform.databaseUrl();
   if (url.startsWith('sqlite:')) {
-    await migrateAndTell(instance);
+    await migrateAndTell(instance, top);
   } else if (isEmulated(url, process.env)) {
     // It may wait for other instances, and meanwhile the app's answers are right without it.
-    void migrateAndTell(instance);
+    void migrateAndTell(instance, top);
   } else {
     log.info(
       'DATABASE_URL is neither SQLite nor an emulator, so dev does not migrate it. ' +
@@ -38,11 +40,12 @@ export function isEmulated(url: string, env: NodeJS.ProcessEnv): boolean {
 }
 
 /** The app is served whatever comes of it, since it may be the way to correct the rows. */
-async function migrateAndTell({ store, log }: Instance): Promise<void> {
+async function migrateAndTell({ store, log }: Instance, top: AppParts): Promise<void> {
   try {
     const report = await migrate(store);
     for (const line of describeWork(report)) log.info(line);
-    for (const line of describeProblems(report)) log.warn(line);
+    const findings = [...report.problems, ...noticesFor(top, report)];
+    for (const line of describeFindings(findings)) log.warn(line);
   } catch (error) {
     log.error(`The database was not migrated. ${(error as Error).message}`);
   }

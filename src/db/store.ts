@@ -1,6 +1,7 @@
 import type { Backend, Write } from './backends/backend.ts';
 import { openBackend } from './backends/open.ts';
 import { Catalog, type TableStates } from './catalog/catalog.ts';
+import { RenamingBackend } from './catalog/renaming-backend.ts';
 import type { Shape } from './catalog/shape.ts';
 import { Handle } from './handle.ts';
 import type { CommitObserver } from './observer.ts';
@@ -90,7 +91,11 @@ export class Store {
   #connect(): Promise<Connection> {
     if (this.#isClosed) throw new Error('This database has been closed. Open it again.');
     this.#connection ??= openBackend(this.#url()).then(
-      (backend) => ({ backend, catalog: new Catalog(backend), receipts: new Receipts(backend) }),
+      (opened) => {
+        const backend: Backend = new RenamingBackend(opened, () => catalog);
+        const catalog = new Catalog(backend, this.schema.tables);
+        return { backend, catalog, receipts: new Receipts(backend) };
+      },
       (error) => {
         this.#connection = undefined;
         throw error;

@@ -1,8 +1,10 @@
 import type { Backend, Stored, Write } from '../backends/backend.ts';
 import { backOff } from '../retry.ts';
-import { BY_ID } from '../schema/layout.ts';
+import { BY_ID, type IndexLayout, type Layout } from '../schema/layout.ts';
 import type { TableParts } from '../schema/table-parts.ts';
 import { putRecord, readRecord, recordKey } from './records.ts';
+import { declaresRenames, renamesOf, storedNamesOf } from './renames.ts';
+import type { Renaming, Renamings } from './renaming-backend.ts';
 import { Shape } from './shape.ts';
 import { featuresOf, stateOf, type TableState } from './table-state.ts';
 
@@ -17,14 +19,22 @@ const ATTEMPTS = 20;
 
 export type TableStates = Readonly<Record<string, TableState>>;
 
+/** Undefined removes a table. */
+type Changed = Readonly<Record<string, TableState | undefined>>;
+
 interface Content {
   readonly format: number;
   readonly tables: TableStates;
 }
 
 /** The record of which fields, indexes and constraints the stored rows have. */
-export class Catalog {
+export class Catalog implements Renamings {
   readonly #backend: Backend;
+  readonly #declared: ReadonlyMap<string, TableParts>;
+  /** The declared tables that say they, or a field of theirs, had another name. */
+  readonly #renamed: ReadonlySet<string>;
+  #storedNames = new Map<string, string>();
+  #renamings = new Map<string, Renaming | undefined>();
   #stored: Stored | undefined;
   #tables: TableStates = {};
   #shapes = new Map<TableParts, Shape>();
@@ -32,19 +42,46 @@ export class Catalog {
   #reading: Promise<void> | undefined;
   #registering = Promise.resolve();
 
-  constructor(backend: Backend) {
+  constructor(backend: Backend, declared: readonly TableParts[]) {
     this.#backend = backend;
+    this.#declared = new Map(declared.map((table) => [table.name, table]));
+    this.#renamed = new Set(declared.filter(declaresRenames).map(({ name }) => name));
   }
 
   async shapeOf(table: TableParts): Promise<Shape> {
     await this.renew();
+    return this.#shapeOf(table);
+  }
+
+  prepare(tables: readonly Layout[]): Promise<void> | undefined {
+    return tables.some(({ name }) => this.#renamed.has(name)) ? this.renew() : undefined;
+  }
+
+  renamingOf(name: string): Renaming | undefined {
+    const table = this.#declared.get(name);
+    if (table && !this.#renamings.has(name)) {
+      const storedName = this.#storedNames.get(name) ?? name;
+      const renames = renamesOf(table, this.#tables[name]);
+      const storedIndex = (index: IndexLayout) => this.#shapeOf(table).storedIndex(index);
+      const isPlain = storedName === name && renames.length === 0;
+      this.#renamings.set(name, isPlain ? undefined : { storedName, renames, storedIndex });
+    }
+    return this.#renamings.get(name);
+  }
+
+  /** Whether it has been read since the process began. */
+  get isRead(): boolean {
+    return this.#readAt > -Infinity;
+  }
+
+  #shapeOf(table: TableParts): Shape {
     const shape =
       this.#shapes.get(table) ?? new Shape(table, this.#tables[table.name], this.#backend.traits);
     this.#shapes.set(table, shape);
     return shape;
   }
 
-  /** As last read. */
+  /** As last read, by their declared names. */
   get tables(): TableStates {
     return this.#tables;
   }
@@ -64,9 +101,13 @@ export class Catalog {
     const [stored] = await this.#backend.get([recordKey(NAME)]);
     if (startedAt < this.#readAt && this.#readAt <= Date.now()) return;
     if (stored?.version !== this.#stored?.version) {
-      this.#tables = stored ? checkFormat(readRecord<Content>(stored)).tables : {};
+      const tables = stored ? checkFormat(readRecord<Content>(stored)).tables : {};
+      this.#storedNames = storedNamesOf([...this.#declared.values()], tables);
+      const declaredNames = new Map([...this.#storedNames].map(([name, as]) => [as, name]));
+      this.#tables = rekeyed(tables, declaredNames);
       this.#stored = stored;
       this.#shapes = new Map();
+      this.#renamings = new Map();
     }
     this.#readAt = startedAt;
   }
@@ -116,11 +157,11 @@ export class Catalog {
   }
 
   /** Stores the states that `decide` gives, asking again until the catalog agrees with it. */
-  async change(decide: (states: TableStates) => TableStates | Promise<TableStates>): Promise<void> {
+  async change(decide: (states: TableStates) => Changed | Promise<Changed>): Promise<void> {
     let cause: unknown;
     for (let attempt = 0; ; attempt++) {
       await this.reload();
-      const [before, states] = [this.#stored, this.#tables];
+      const [before, states, storedNames] = [this.#stored, this.#tables, this.#storedNames];
       const tables = { ...states, ...(await decide(states)) };
       if (JSON.stringify(tables) === JSON.stringify(states)) return;
       if (attempt === ATTEMPTS) {
@@ -128,7 +169,7 @@ export class Catalog {
           cause,
         });
       }
-      const content: Content = { format: FORMAT, tables };
+      const content = { format: FORMAT, tables: rekeyed(tables, storedNames) };
       const outcome = await this.#backend.commit(
         [putRecord(NAME, before, content)],
         ({ reason }) => {
@@ -145,12 +186,19 @@ export class Catalog {
     return [{ ...recordKey(NAME), before: this.#stored, action: 'check' }];
   }
 
-  async hasRows(table: TableParts): Promise<boolean> {
+  async hasRows(table: Layout): Promise<boolean> {
     for await (const batch of this.#backend.scan({ table, index: BY_ID, equal: [] }, 1)) {
       if (batch.length > 0) return true;
     }
     return false;
   }
+}
+
+function rekeyed<State>(
+  states: Readonly<Record<string, State>>,
+  names: ReadonlyMap<string, string>,
+) {
+  return Object.fromEntries(Object.entries(states).map(([key, it]) => [names.get(key) ?? key, it]));
 }
 
 function withStale(table: TableParts, state: TableState): TableState {

@@ -6,9 +6,11 @@ import {
   type IndexLayout,
   indexOver,
   isIndexable,
+  isWidening,
   type Layout,
 } from '../schema/layout.ts';
-import type { TableParts } from '../schema/table-parts.ts';
+import type { FieldParts, TableParts } from '../schema/table-parts.ts';
+import { type FieldRename, heirOf, isCopied, renamesOf, underEarlierNames } from './renames.ts';
 import type { ColumnState, Feature, TableState } from './table-state.ts';
 
 const SET_ASIDE_MS = 60_000;
@@ -22,6 +24,9 @@ export class Shape {
   readonly uniques: readonly IndexLayout[];
   /** The columns that only another release declares. */
   readonly foreignColumns: readonly ColumnState[];
+  readonly renames: readonly FieldRename[];
+  readonly #state: TableState | undefined;
+  readonly #indexesEveryColumn: boolean;
   readonly #ready: ReadonlySet<string>;
   readonly #readable: readonly IndexLayout[];
   readonly #textBytes: number;
@@ -29,7 +34,13 @@ export class Shape {
 
   constructor(table: TableParts, state: TableState | undefined, traits: Traits) {
     if (state) checkKinds(table, state);
-    this.foreignColumns = state?.columns.filter(({ name }) => !table.field(name)) ?? [];
+    this.renames = renamesOf(table, state);
+    this.foreignColumns = recordedColumns(state)
+      .filter(({ name, isDropped }) => !table.field(name) && !isDropped)
+      .map((column) => ({
+        ...column,
+        kind: heirOf(column.name, this.renames)?.kind ?? column.kind,
+      }));
     const columns = [...table.columns, ...this.foreignColumns];
     const indexes = withForeign(table.indexes, state?.indexes, columns);
     const isAsDeclared =
@@ -39,9 +50,42 @@ export class Shape {
 
     this.#ready = new Set(state?.ready);
     this.#textBytes = traits.indexedTextBytes;
-    const built = table.indexes.filter(({ name }) => this.isReady(`index ${name}`));
-    const filled = table.columns.filter(({ name }) => this.isReady(`field ${name}`));
-    this.#readable = [...built, ...(traits.indexesEveryColumn ? builtInIndexes(filled) : [])];
+    this.#state = state;
+    this.#indexesEveryColumn = traits.indexesEveryColumn;
+    const all = [
+      ...table.indexes,
+      ...(traits.indexesEveryColumn ? builtInIndexes(table.columns) : []),
+    ];
+    this.#readable = all.filter(
+      (index) => this.#findsEveryRow(index) || this.storedIndex(index) !== index,
+    );
+  }
+
+  /** The older release's own index, where a renamed field's copy may be behind. */
+  storedIndex(index: IndexLayout): IndexLayout {
+    const renames = this.#renamesIn(index);
+    if (renames.length === 0 || renames.some(({ isLate }) => isLate)) return index;
+    const isOver = renames.every(({ field }) => !field.spec.options.renamedFrom);
+    if (isOver && this.#findsEveryRow(index)) return index;
+    const earlier = underEarlierNames(index, renames);
+    return this.#isBuilt(earlier) ? earlier : index;
+  }
+
+  #findsEveryRow(index: IndexLayout): boolean {
+    return this.#isBuilt(index) && this.#renamesIn(index).every((it) => isCopied(it, this.#state));
+  }
+
+  #isBuilt({ name, parts: [first, second] }: IndexLayout): boolean {
+    const isBuiltIn = this.#indexesEveryColumn && !second;
+    return (
+      this.isReady(`index ${name}`) || (isBuiltIn && this.isReady(`field ${first?.column.name}`))
+    );
+  }
+
+  #renamesIn({ parts }: IndexLayout): FieldRename[] {
+    return this.renames.filter(({ field }) =>
+      parts.some(({ column }) => column.name === field.name),
+    );
   }
 
   isReady(feature: Feature): boolean {
@@ -63,8 +107,13 @@ export class Shape {
 }
 
 /** The layout of a table that only the catalog knows. */
-export function recordedLayout(name: string, { columns, indexes }: TableState): Layout {
-  return { name, columns, indexes: withForeign([], indexes, columns) };
+export function recordedLayout(name: string, state: TableState): Layout {
+  const columns = recordedColumns(state);
+  return { name, columns, indexes: withForeign([], state.indexes, columns) };
+}
+
+function recordedColumns(state: TableState | undefined): ColumnState[] {
+  return state?.columns.map((it) => (it.widenedTo ? { ...it, kind: it.widenedTo } : it)) ?? [];
 }
 
 function builtInIndexes(columns: readonly ColumnLayout[]): IndexLayout[] {
@@ -87,15 +136,20 @@ function withForeign(
 }
 
 export function checkKinds(table: TableParts, state: TableState): void {
-  for (const column of state.columns) checkKind(table, column);
+  const renames = renamesOf(table, state);
+  for (const column of state.columns) {
+    const field = table.field(column.name) ?? heirOf(column.name, renames);
+    if (field) checkKind(field, column);
+  }
 }
 
-function checkKind(table: TableParts, stored: ColumnState): void {
-  const field = table.field(stored.name);
+export function checkKind(field: FieldParts, stored: ColumnLayout): void {
+  const isSameForm = field.isList === stored.isList;
+  if (isSameForm && (field.kind === stored.kind || isWidening(stored.kind, field.kind))) return;
   const describe = ({ kind, isList }: ColumnLayout) => (isList ? `list of ${kind}` : kind);
-  if (!field || describe(field) === describe(stored)) return;
   throw new TypeError(
-    `${table.name}.${field.name} is declared as ${describe(field)} but stored as ` +
-      `${describe(stored)}. A field's type can't change: add a new field and copy the values.`,
+    `${field.table.name}.${field.name} is declared as ${describe(field)} but stored as ` +
+      `${describe(stored)}. A field's type can't change, except from string to text and from ` +
+      'integer to bigint: add a new field and copy the values.',
   );
 }

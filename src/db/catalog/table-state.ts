@@ -12,6 +12,14 @@ export interface ColumnState {
   readonly fill: JsonValue;
   /** Absent unless the field is computed, which such a writer can't do. */
   readonly isComputed?: true;
+  /** The kind that is declared now. `kind` stays, or an older release would refuse the table. */
+  readonly widenedTo?: Kind;
+  /** The column that it copies. It is marked as computed too, so older writers note it stale. */
+  readonly renamedFrom?: string;
+  /** Until the first copy, if the field was in use before it had `renamedFrom`. */
+  readonly isLate?: true;
+  /** Rows are being rid of it. */
+  readonly isDropped?: true;
 }
 
 export interface TableState {
@@ -25,6 +33,10 @@ export interface TableState {
   readonly stale?: readonly string[];
   /** Counts the changes that migrations have announced. Absent until the first. */
   readonly epoch?: number;
+  /** The names that the table was given later. Its rows stay under the first. */
+  readonly laterNames?: readonly string[];
+  /** By field, the rules that every row met when it was last checked. */
+  readonly rulesMet?: Readonly<Record<string, string>> | undefined;
 }
 
 export type Feature = `${'field' | 'index' | 'unique'} ${string}`;

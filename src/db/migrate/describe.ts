@@ -1,6 +1,6 @@
 /** A migration's report as lines of text. */
 
-import type { MigrationReport } from './report.ts';
+import type { MigrationNotice, MigrationReport } from './report.ts';
 
 const count = (number: number) => number.toLocaleString('en');
 
@@ -18,8 +18,13 @@ export function describeWork({ tables, swept }: MigrationReport, dryRun = false)
   return lines;
 }
 
-export function describeProblems({ problems }: MigrationReport): string[] {
-  return problems.map(
-    ({ table, field, ids, message }) => `${table}.${field}: ${message} Ids: ${ids.join(', ')}`,
+/** Problems or notices. */
+export function describeFindings(findings: readonly Omit<MigrationNotice, 'kind'>[]): string[] {
+  return findings.map(
+    (it) => `${pathOf(it)}: ${it.message}${it.ids ? ` Ids: ${it.ids.join(', ')}` : ''}`,
   );
+}
+
+export function pathOf({ table, field }: Pick<MigrationNotice, 'table' | 'field'>): string {
+  return field ? `${table}.${field}` : table;
 }

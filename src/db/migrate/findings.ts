@@ -2,7 +2,7 @@ import { type Feature, fieldsOfFeature } from '../catalog/table-state.ts';
 import type { TableParts } from '../schema/table-parts.ts';
 import type { MigrationProblem } from './report.ts';
 
-const MAX_IDS = 100;
+export const MAX_IDS = 100;
 
 /** Something in the rows that keeps features from being ready. */
 export interface Finding extends Omit<MigrationProblem, 'table'> {

@@ -1,14 +1,17 @@
 /** Brings the stored rows up to the declared tables, while any release of the app runs. */
 
+import type { Backend } from '../backends/backend.ts';
 import { type Catalog, LEASE_MS, type TableStates } from '../catalog/catalog.ts';
-import { checkKinds } from '../catalog/shape.ts';
+import { checkKind, checkKinds } from '../catalog/shape.ts';
 import type { TableState } from '../catalog/table-state.ts';
 import { sleep } from '../retry.ts';
 import type { Store } from '../store.ts';
+import { invalidData } from './invalid.ts';
 import type { MigrateOptions, MigrationReport, TableMigration } from './report.ts';
 import { announced, readied, reopened, retired, unbroken } from './states.ts';
 import { sweep } from './sweep.ts';
 import { type Run, TableWalk } from './table-walk.ts';
+import { forgottenRenames, undeclaredData } from './undeclared.ts';
 
 /** For a commit that set out just before its instance's lease ended. */
 const MARGIN_MS = 10_000;
@@ -26,12 +29,42 @@ export async function migrate(
   const run: Run = { ...options, store, backend: await store.backend() };
   const catalog = await store.catalog();
   await catalog.reload();
+  await makeWayForRenames(run, catalog);
   const walks = await (run.dryRun ? rehearse(run, catalog) : perform(run, catalog));
+  const problems = walks.flatMap(({ findings }) => findings.problems);
+  const notices = [
+    ...(await undeclaredData(store)),
+    ...forgottenRenames(store, catalog),
+    ...(await invalidData(store, run, problems)),
+  ];
   return {
     tables: walks.map(summaryOf),
-    problems: walks.flatMap(({ findings }) => findings.problems),
+    problems,
+    ...(notices.length > 0 && { notices }),
     swept: await sweep(run.backend, catalog.tables, run.dryRun),
   };
+}
+
+/** A table may have entered the catalog under its new name before it had `renamedFrom`. */
+async function makeWayForRenames({ store, dryRun }: Run, catalog: Catalog): Promise<void> {
+  for (const table of store.schema.tables) {
+    const { renamedFrom = '' } = table.options;
+    if (!catalog.tables[table.name] || !catalog.tables[renamedFrom]) continue;
+    if (await catalog.hasRows(table)) {
+      throw new Error(
+        `${table.name} is renamed from ${renamedFrom}, but has rows of its own already. ` +
+          'Move or delete them, or else remove renamedFrom.',
+      );
+    }
+    if (!dryRun) await catalog.change((it) => (it[renamedFrom] ? { [table.name]: undefined } : {}));
+  }
+}
+
+/** Until every running instance has seen the catalog's last change. */
+export async function waitForInstances({ traits }: Backend, { onProgress }: MigrateOptions) {
+  if (!traits.isRemote) return;
+  onProgress?.({ step: 'wait', ms: LEASE_MS + MARGIN_MS });
+  await sleep(LEASE_MS + MARGIN_MS);
 }
 
 async function rehearse(run: Run, catalog: Catalog): Promise<TableWalk[]> {
@@ -52,10 +85,7 @@ async function perform(run: Run, catalog: Catalog): Promise<TableWalk[]> {
   // Nobody writes to a table without finding it in the catalog, so a new one has no stale writers.
   const mayHaveStaleCopies = ({ table, epoch, pending, leaving }: TableWalk) =>
     pending.length + leaving.length > 0 && (table.name in known || epoch !== undefined);
-  if (run.backend.traits.isRemote && walks.some(mayHaveStaleCopies)) {
-    run.onProgress?.({ step: 'wait', ms: LEASE_MS + MARGIN_MS });
-    await sleep(LEASE_MS + MARGIN_MS);
-  }
+  if (walks.some(mayHaveStaleCopies)) await waitForInstances(run.backend, run);
 
   for (const walk of walks) {
     const { table, epoch, leaving } = walk;
@@ -75,7 +105,17 @@ async function announcements(run: Run, catalog: Catalog, states: TableStates) {
   for (const table of run.store.schema.tables) {
     const state = states[table.name] ?? (await catalog.firstStateOf(table));
     checkKinds(table, state);
-    next[table.name] = reopened(table, announced(table, state));
+    for (const { name, widenedTo, isList } of state.columns) {
+      const field = table.field(name);
+      // An older release may go on serving, but there is no way back to its narrower type.
+      if (field && widenedTo) checkKind(field, { name, kind: widenedTo, isList });
+    }
+    const isMoved = (catalog.renamingOf(table.name)?.storedName ?? table.name) !== table.name;
+    const laterNames = [...new Set([...(state.laterNames ?? []), table.name])];
+    next[table.name] = reopened(
+      table,
+      announced(table, isMoved ? { ...state, laterNames } : state),
+    );
   }
   return next;
 }

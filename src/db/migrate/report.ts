@@ -19,6 +19,8 @@ export interface MigrationReport {
   readonly tables: readonly TableMigration[];
   /** Empty if everything that is declared is ready. */
   readonly problems: readonly MigrationProblem[];
+  /** Stored data that the tables no longer declare or allow. Absent if there is none. */
+  readonly notices?: readonly MigrationNotice[];
   /** How many of Isobar's own rows had expired and were deleted. */
   readonly swept: number;
 }
@@ -32,6 +34,17 @@ export interface TableMigration {
   readonly retired: readonly string[];
   readonly rowsRead: number;
   readonly rowsWritten: number;
+}
+
+export interface MigrationNotice {
+  readonly table: string;
+  /** Absent where it is about the whole table. */
+  readonly field?: string;
+  readonly kind: 'undeclared' | 'renamed' | 'invalid';
+  /** For `invalid`, of the first 100 rows. */
+  readonly ids?: readonly number[];
+  /** The cause and the remedy. */
+  readonly message: string;
 }
 
 export interface MigrationProblem {

@@ -1,6 +1,8 @@
 /** The steps by which a table's state in the catalog comes to match its declaration. */
 
+import { heirOf, renamesOf } from '../catalog/renames.ts';
 import {
+  type ColumnState,
   type Feature,
   featuresOf,
   fieldsOfFeature,
@@ -11,44 +13,98 @@ import type { TableParts } from '../schema/table-parts.ts';
 
 /** Declared, but not ready. */
 export function pendingFeatures(table: TableParts, state: TableState): Feature[] {
-  return featuresOf(table).filter((feature) => !state.ready.includes(feature));
+  const settled = [...state.ready, ...unindexedFields(state.columns)];
+  return featuresOf(table).filter((feature) => !settled.includes(feature));
 }
 
 /** Kept up, but no longer declared. Fields never are: their values stay in the rows. */
 export function undeclaredFeatures(table: TableParts, state: TableState): Feature[] {
-  const declared = featuresOf(table);
-  return keptUp(state).filter((feature) => !declared.includes(feature));
+  // What is declared on a renamed field, the older release has on its earlier name.
+  const renames = renamesOf(table, state);
+  const presentName = (name: string) => heirOf(name, renames)?.name ?? name;
+  const declared: string[] = featuresOf(table);
+  return keptUp(state).filter(
+    (it) => !declared.includes(it.replace(/(?<=[ ,-])\w+/g, presentName)),
+  );
 }
 
 /** Writers take on the new features, and readers stop relying on the undeclared ones. */
 export function announced(table: TableParts, state: TableState): TableState {
   const declared = stateOf(table, []);
-  const leaving: string[] = undeclaredFeatures(table, state);
-  const columns = [...state.columns, ...declared.columns];
+  const own = declaredColumns(table, state);
+  const columns = [...new Map([...state.columns, ...own].map((it) => [it.name, it])).values()];
+  const unsure: string[] = [...undeclaredFeatures(table, state), ...unindexedFields(columns)];
+  const late = own.filter(({ isLate }) => isLate).map(({ name }) => name);
   const next: TableState = {
     ...state,
-    columns: [...new Map(columns.map((column) => [column.name, column])).values()],
+    columns,
     indexes: [...new Set([...state.indexes, ...declared.indexes])],
     uniques: [...new Set([...state.uniques, ...declared.uniques])],
-    ready: state.ready.filter((feature) => !leaving.includes(feature)),
+    ready: withoutFields(state.ready, late).filter((feature) => !unsure.includes(feature)),
   };
   if (JSON.stringify(next) === JSON.stringify(state)) return state;
   return { ...next, epoch: (state.epoch ?? 0) + 1 };
 }
 
+/** With what the catalog must remember of their past. */
+function declaredColumns(table: TableParts, state: TableState): ColumnState[] {
+  const find = (name: string | undefined) => state.columns.find((each) => each.name === name);
+  const renames = renamesOf(table, state);
+  return stateOf(table, []).columns.map((column) => {
+    const rename = renames.find(({ field }) => field.name === column.name);
+    const [before, source] = [find(column.name), find(rename?.earlier.at(-1))];
+    const renamedFrom = source?.name ?? before?.renamedFrom;
+    return {
+      ...column,
+      ...(source && { fill: null, isComputed: true }),
+      ...(before && before.kind !== column.kind && { kind: before.kind, widenedTo: column.kind }),
+      ...(renamedFrom && { renamedFrom }),
+      ...(source && rename?.isLate && { isLate: true }),
+    };
+  });
+}
+
+/** Datastore indexes no text, so an older release must never again seek such a field by value. */
+function unindexedFields(columns: readonly ColumnState[]): string[] {
+  return columns.flatMap(({ name, widenedTo }) => (widenedTo === 'text' ? `field ${name}` : []));
+}
+
+/** Less the fields and their constraints. Indexes follow the rows, so they stay ready. */
+function withoutFields(ready: readonly string[], names: readonly string[]): string[] {
+  return ready.filter((feature) => feature.startsWith('index ') || !involves(feature, names));
+}
+
+function involves(feature: string, names: readonly string[]): boolean {
+  return fieldsOfFeature(feature).some((name) => names.includes(name));
+}
+
+/** Nobody reads or writes the columns any more, and a field that copied one stands alone. */
+export function abandoned(table: TableParts, state: TableState, names: readonly string[]) {
+  if (!state.columns.some((it) => names.includes(it.name) && !it.isDropped)) return state;
+  const gone = keptUp(state).filter((feature) => involves(feature, names));
+  const marked: TableState = {
+    ...retired(state, gone),
+    columns: state.columns.map((it) => (names.includes(it.name) ? { ...it, isDropped: true } : it)),
+    ready: state.ready.filter((feature) => !involves(feature, names)),
+    stale: state.stale?.filter((name) => !names.includes(name)) ?? [],
+    epoch: (state.epoch ?? 0) + 1,
+  };
+  const heirs = declaredColumns(table, marked).filter((it) => names.includes(it.renamedFrom ?? ''));
+  const columns = marked.columns.map((it) => heirs.find(({ name }) => name === it.name) ?? it);
+  return { ...marked, columns };
+}
+
 /**
- * Makes stale computed fields pending again, with their constraints. Indexes follow the rows, so
- * they stay ready. A field that is still pending keeps its note, or no walk could ever be resumed.
+ * Makes stale computed and renamed fields pending again, with their constraints. A field that is
+ * still pending keeps its note, or no walk could ever be resumed.
  */
 export function reopened(table: TableParts, state: TableState): TableState {
   const { stale = [], ready } = state;
   const names = stale.filter((name) => table.field(name) && ready.includes(`field ${name}`));
   if (names.length === 0) return state;
-  const stays = (feature: string) =>
-    feature.startsWith('index ') || !fieldsOfFeature(feature).some((name) => names.includes(name));
   return {
     ...state,
-    ready: ready.filter(stays),
+    ready: withoutFields(ready, names),
     stale: stale.filter((name) => !names.includes(name)),
     epoch: (state.epoch ?? 0) + 1,
   };
@@ -65,7 +121,11 @@ export function retired(state: TableState, features: readonly Feature[]): TableS
 }
 
 export function readied(state: TableState, features: readonly Feature[]): TableState {
-  return { ...state, ready: [...new Set([...state.ready, ...features])] };
+  const columns = state.columns.map((column) => {
+    const { isLate, ...copied } = column;
+    return features.includes(`field ${column.name}`) ? copied : column;
+  });
+  return { ...state, columns, ready: [...new Set([...state.ready, ...features])] };
 }
 
 /** The state, provided that no other release's migration has undone the announcement `epoch`. */

@@ -1,4 +1,4 @@
-import { IndexNotBuilt } from '../backends/backend.ts';
+import { IndexNotBuilt, type Key } from '../backends/backend.ts';
 import { LimitError } from '../errors.ts';
 import { type Entry, entryOf } from '../schema/rows.ts';
 import type { TableParts } from '../schema/table-parts.ts';
@@ -12,20 +12,18 @@ import { type Reading, readSource } from './source-reader.ts';
 
 /** The rows that match, as the unit sees them: what is stored, with its pending writes on top. */
 export function readRows(unit: Unit, query: Query): AsyncIterable<Entry[]> {
-  const pending = new Map(unit.changesIn(query.table));
+  const pending = unit.pendingIn(query.table);
   const stored = readStored(unit, query);
-  if (pending.size === 0) return stored;
+  if (!pending) return stored;
 
-  const { order, after } = query;
-  const compare = (a: Entry, b: Entry) => compareRows(order ?? [], a.values, b.values);
-  const matches = matcherFor(query.where);
-  const own = [...pending.values()]
-    .flatMap(({ id, values }) =>
-      values && matches(values) ? { id, values, stored: undefined } : [],
-    )
-    .filter(({ values }) => !after || compareRows(order ?? [], values, after) > 0);
-  const untouched = keeping(stored, ({ id }) => !pending.has(id));
-  return mergeSorted([[own.sort(compare)], untouched], compare);
+  const own = pending
+    .matching(query)
+    .map((values) => ({ id: values.id as number, values, stored: undefined }));
+  const { wasPending } = pending.snapshot();
+  const untouched = keeping(stored, ({ id }) => !wasPending(id));
+  return mergeSorted([[own], untouched], (a, b) =>
+    compareRows(query.order ?? [], a.values, b.values),
+  );
 }
 
 /** Those of the rows that exist, in one call: it takes no plan, and so no catalog. */
@@ -36,8 +34,18 @@ export async function getEntries(unit: Unit, table: TableParts, ids: readonly nu
     return values ? [{ id, values, stored: undefined }] : [];
   });
   const keys = ids.filter((id) => !pending.has(id)).map((id) => ({ table, id }));
-  const found = keys.length > 0 ? await (await unit.store.backend()).get(keys) : [];
+  const found = keys.length > 0 ? await getStored(unit, table, keys) : [];
   return [...own, ...found.flatMap((stored) => (stored ? entryOf(table, stored) : []))];
+}
+
+/** Only the catalog knows of a rename that is no longer declared. It is asked after a miss. */
+async function getStored({ store }: Unit, table: TableParts, keys: readonly Key[]) {
+  const [backend, catalog] = [await store.backend(), await store.catalog()];
+  const wasRead = catalog.isRead;
+  const found = await backend.get(keys);
+  if (wasRead || found.some(Boolean)) return found;
+  await catalog.renew();
+  return catalog.renamingOf(table.name) ? backend.get(keys) : found;
 }
 
 /** All the rows, or the first `query.wanted`. */

@@ -86,12 +86,12 @@ export async function* iterateRows(
   const presenter = new Presenter(unit);
   const query = { ...queryFor(table, options), isWalk: true };
   const matches = matcherFor(query.where);
-  const atStart = new Map(unit.changesIn(table));
+  const atStart = unit.pendingIn(table)?.snapshot();
   for await (const batch of readRows(unit, query)) {
     for (const row of await presenter.show(view, batch)) {
       // The loop's own body may have written a row that it had yet to reach.
       const change = unit.changesIn(table).get(row.id as number);
-      if (!change || change.values === atStart.get(change.id)?.values) yield row;
+      if (!change || atStart?.isWrittenSince(change.id) === false) yield row;
       else if (change.values && matches(change.values)) {
         const entry = { id: change.id, values: change.values, stored: undefined };
         yield* await presenter.show(view, [entry]);

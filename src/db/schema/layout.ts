@@ -58,6 +58,11 @@ export function isIndexable({ kind }: ColumnLayout): boolean {
   return kind !== 'text' && kind !== 'json' && kind !== 'blob';
 }
 
+/** Whether the second kind reads all that the first has stored, and sorts it alike. */
+export function isWidening(from: Kind, to: Kind): boolean {
+  return (from === 'string' && to === 'text') || (from === 'integer' && to === 'bigint');
+}
+
 export function indexOver(parts: readonly SortPart[]): IndexLayout {
   const names = parts.map(({ column, descending }) => (descending ? '-' : '') + column.name);
   return { name: names.join(), parts };

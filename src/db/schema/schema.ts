@@ -19,6 +19,17 @@ export class Schema {
       names.add(table.name.toLowerCase());
       this.#referrers.set(table, []);
     }
+    for (const { name, options } of this.tables) {
+      const earlier = options.renamedFrom?.toLowerCase();
+      if (earlier === undefined || earlier === name.toLowerCase()) continue;
+      if (names.has(earlier)) {
+        throw new TypeError(
+          `database(): ${name} is renamed from ${options.renamedFrom}, and keeps that ` +
+            "table's place. Give the other table another name.",
+        );
+      }
+      names.add(earlier);
+    }
     for (const field of this.tables.flatMap((table) => table.columns)) {
       if (field.spec.type === 'reference') this.#link(field);
     }

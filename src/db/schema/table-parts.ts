@@ -71,6 +71,8 @@ export class TableParts implements Layout {
     this.columns = Object.entries(fields).map(([key, field]) => this.#declare(key, field));
     this.#byName = new Map([this.id, ...this.columns].map((field) => [field.name, field]));
 
+    this.#checkEarlierNames();
+
     const alone = (wanted: (spec: FieldSpec) => unknown) =>
       this.columns.filter((field) => wanted(field.spec)).map((field) => [field.name]);
     const uniques = [...alone((spec) => spec.options.unique), ...(options.unique ?? [])];
@@ -105,6 +107,29 @@ export class TableParts implements Layout {
       this.#refuse(`${name} is required, so its onDelete can't be 'set-null'`);
     }
     return parts;
+  }
+
+  #checkEarlierNames(): void {
+    const { renamedFrom } = this.options;
+    if (
+      renamedFrom !== undefined &&
+      (typeof renamedFrom !== 'string' || renamedFrom === this.name)
+    ) {
+      this.#refuse("renamedFrom must be the table's earlier name");
+    }
+    const taken = new Set(this.#byName.keys());
+    for (const { name, spec } of this.columns) {
+      const earlier = spec.options.renamedFrom;
+      if (earlier === undefined) continue;
+      if (!isName(earlier)) this.#refuse(`${name}: renamedFrom must be the field's earlier name`);
+      if (taken.has(earlier)) {
+        this.#refuse(
+          `${name} is renamed from ${earlier}, which is in use. A name is free again once ` +
+            '"isobar db drop" has dropped it and its renamedFrom is removed',
+        );
+      }
+      taken.add(earlier);
+    }
   }
 
   #indexesOver(declared: readonly (readonly string[])[]): IndexLayout[] {

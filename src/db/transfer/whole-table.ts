@@ -1,6 +1,7 @@
 /** Tables as a database holds them, which may be more than the app declares. */
 
 import type { Catalog } from '../catalog/catalog.ts';
+import { heirOf } from '../catalog/renames.ts';
 import type { ColumnState, TableState } from '../catalog/table-state.ts';
 import { present } from '../schema/convert.ts';
 import { type Field, SPEC } from '../schema/field.ts';
@@ -48,9 +49,9 @@ export async function wholeTablesOf(store: Store): Promise<WholeTable[]> {
   const wholes: WholeTable[] = [];
   for (const table of [...store.schema.tables, ...undeclared.map(emptyDeclaration)]) {
     const declared = await withoutRetypedFields(catalog, table);
-    const formerNames = declared.columns.map(({ spec }) => spec.options.renamedFrom);
-    const columns = (await catalog.shapeOf(declared)).foreignColumns
-      .filter(({ name }) => !formerNames.includes(name))
+    const { foreignColumns, renames } = await catalog.shapeOf(declared);
+    const columns = foreignColumns
+      .filter(({ name }) => !heirOf(name, renames))
       .map(({ name, kind, isList, fill }) => ({ name, kind, isList, fill }));
     wholes.push(new WholeTable(declared, byName(columns)));
   }

@@ -1,4 +1,5 @@
 import type { Stored, Write } from '../backends/backend.ts';
+import { withEarlierNames } from '../catalog/renaming-backend.ts';
 import type { Shape } from '../catalog/shape.ts';
 import type { Layout } from '../schema/layout.ts';
 import { valueFromJson } from '../schema/value-json.ts';
@@ -16,7 +17,8 @@ export function storedValues(
     if (base) return [name, base.values[name]];
     return [name, valueFromJson(kind, fill)];
   });
-  return { ...Object.fromEntries(foreign), ...values };
+  const isKept = (name: string) => shape.foreignColumns.some((column) => column.name === name);
+  return withEarlierNames({ ...Object.fromEntries(foreign), ...values }, shape.renames, isKept);
 }
 
 /** Writes a row back as it is, under a new mark. */

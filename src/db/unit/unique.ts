@@ -124,5 +124,11 @@ async function hasUnclaimedTwin(unit: Unit, { change, unique }: Claim): Promise<
 
 function duplicate({ change, unique }: Claim): DuplicateError {
   const values = unique.parts.length > 1 ? 'these values' : 'this value';
-  return new DuplicateError(change.table.name, unique.name, `another row already has ${values}.`);
+  // The constraint may be the older release's, on a field's earlier name.
+  const { name: table, columns } = change.table;
+  const names = unique.parts.map(
+    ({ column: { name } }) =>
+      columns.find(({ spec }) => spec.options.renamedFrom === name)?.name ?? name,
+  );
+  return new DuplicateError(table, names.join(), `another row already has ${values}.`);
 }

@@ -1,5 +1,6 @@
 import { inTimeOrder } from '../audit/clock.ts';
 import type { Key, Stored } from '../backends/backend.ts';
+import { PendingRows } from '../query/pending-rows.ts';
 import type { WriteContext } from '../schema/field-spec.ts';
 import type { Layout } from '../schema/layout.ts';
 import { type Entry, entryOf } from '../schema/rows.ts';
@@ -23,7 +24,7 @@ export class Unit {
   isChunk = false;
   /** Whether a conflict only means another run, as in `transaction`. */
   readonly #isRepeatable: boolean;
-  readonly #changes = new Map<TableParts, Map<number, Change>>();
+  readonly #changes = new Map<TableParts, PendingRows>();
   /** The revision in which the app first saw each row, and how many of its reads still count. */
   readonly #seen = new Map<string, { revision: string; reads: number }>();
   readonly #loaded = new Map<string, { layout: Layout; stored: Stored | undefined }>();
@@ -37,11 +38,16 @@ export class Unit {
   }
 
   get changes(): Change[] {
-    return [...this.#changes.values()].flatMap((byId) => [...byId.values()]);
+    return [...this.#changes.values()].flatMap(({ changes }) => [...changes.values()]);
   }
 
   changesIn(table: TableParts): ReadonlyMap<number, Change> {
-    return this.#changes.get(table) ?? NO_CHANGES;
+    return this.#changes.get(table)?.changes ?? NO_CHANGES;
+  }
+
+  /** Undefined until the unit has written to the table. */
+  pendingIn(table: TableParts): PendingRows | undefined {
+    return this.#changes.get(table);
   }
 
   /** Resolves once every write that has been asked for is staged, or has failed. */
@@ -122,9 +128,10 @@ export class Unit {
       values: step.apply(from.values),
       readRevision: from.readRevision ?? seen?.revision,
     });
-    const byId = this.#changes.get(table) ?? new Map<number, Change>();
-    this.#changes.set(table, byId.set(id, change));
-    this.#undo.push(() => (earlier ? byId.set(id, earlier) : byId.delete(id)));
+    const pending = this.#changes.get(table) ?? new PendingRows();
+    this.#changes.set(table, pending);
+    pending.set(id, change);
+    this.#undo.push(() => pending.set(id, earlier));
     return change;
   }
 

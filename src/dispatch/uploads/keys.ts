@@ -40,10 +40,19 @@ export function namesFile(value: string): boolean {
   return OURS.test(value) || WEB2PY.test(value);
 }
 
-/** Whether Isobar made this key for this field. No other file is ever deleted. */
+/** Whether Isobar made this key for this field, by either name. No other file is ever deleted. */
 export function isKeyOf(field: FieldParts, value: string): boolean {
   const parts = value.match(OURS)?.groups;
-  return parts?.table === field.table.name && parts.field === field.name;
+  return parts !== undefined && isOwner(field, parts);
+}
+
+function isOwner(field: FieldParts, named: Record<string, string>, spell = (name: string) => name) {
+  const isAmong = (name = '', ...names: (string | undefined)[]) =>
+    names.some((each) => each !== undefined && spell(each) === spell(name));
+  return (
+    isAmong(named.table, field.table.name, field.table.options.renamedFrom) &&
+    isAmong(named.field, field.name, field.spec.options.renamedFrom)
+  );
 }
 
 /** Where in storage the file of a field's value may be. */
@@ -52,7 +61,7 @@ export function placesOf(field: FieldParts, value: string): string[] {
   const parts = value.match(WEB2PY)?.groups;
   if (!parts || value.length > LONGEST_KEY) return [];
   const owner = `${parts.table}.${parts.field}`;
-  if (loosely(owner) !== loosely(`${field.table.name}.${field.name}`)) return [];
+  if (!isOwner(field, parts, loosely)) return [];
   // The second is web2py's `uploadseparate`.
   const places = [`uploads/${value}`, `uploads/${owner}/${parts.id?.slice(0, 2)}/${value}`];
   return places.filter((place) => place.length <= 512);

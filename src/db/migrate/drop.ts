@@ -1,0 +1,111 @@
+/** Deletes, for good, what a migration only names. */
+
+import type { Backend, Stored, Write } from '../backends/backend.ts';
+import { isCopied, renamesOf } from '../catalog/renames.ts';
+import { recordedLayout } from '../catalog/shape.ts';
+import type { TableState } from '../catalog/table-state.ts';
+import { ConditionParts } from '../query/condition.ts';
+import type { Layout } from '../schema/layout.ts';
+import type { Table } from '../schema/table.ts';
+import type { FieldParts, TableParts } from '../schema/table-parts.ts';
+import { PARTS } from '../schema/table-parts.ts';
+import type { Store } from '../store.ts';
+import { markedVersion } from '../unit/version.ts';
+import { commitRows, pagesOf } from '../walk.ts';
+import { breachesIn } from './invalid.ts';
+import { migrate, waitForInstances } from './migrate.ts';
+import type { MigrateOptions } from './report.ts';
+import { abandoned } from './states.ts';
+
+export async function dropTable(store: Store, name: string): Promise<void> {
+  const catalog = await store.catalog();
+  await catalog.reload();
+  const table = recordedLayout(name, catalog.tables[name] as TableState);
+  await rewriteAll(store, table, (before) => ({ table, id: before.id, before, action: 'delete' }));
+  await catalog.change(() => ({ [name]: undefined }));
+}
+
+/** The catalog keeps the fields, marked, until no row has them. So a stopped run can be repeated. */
+export async function dropFields(
+  store: Store,
+  declared: TableParts,
+  names: readonly string[],
+  options: Pick<MigrateOptions, 'onProgress'> = {},
+): Promise<void> {
+  const catalog = await store.catalog();
+  await catalog.reload();
+  const change = (step: (state: TableState) => TableState) =>
+    catalog.change((states) => ({ [declared.name]: step(states[declared.name] as TableState) }));
+  const uncopied = (state: TableState | undefined) =>
+    renamesOf(declared, state).find(
+      (rename) => rename.earlier.some((name) => names.includes(name)) && !isCopied(rename, state),
+    );
+  // The first may leave the older release's note of a write, which the second clears.
+  for (let run = 0; run < 2 && uncopied(catalog.tables[declared.name]); run++) {
+    await migrate(store, options);
+  }
+  await change((state) => {
+    const heir = uncopied(state)?.field.name;
+    if (!heir) return abandoned(declared, state, names);
+    throw new Error(
+      `${declared.name}.${heir} does not yet have every value of its earlier name, so nothing was ` +
+        'dropped. Stop the older release, and see what "isobar db migrate" says.',
+    );
+  });
+  await waitForInstances(await store.backend(), options);
+
+  const { layout: table } = await store.shapeOf(declared);
+  await rewriteAll(store, table, (before) => {
+    const version = markedVersion(before, 'kept');
+    return {
+      table,
+      id: before.id,
+      before,
+      action: 'put',
+      version,
+      values: before.values,
+      drop: names,
+    };
+  });
+  await change((it) => ({
+    ...it,
+    columns: it.columns.filter(({ name }) => !names.includes(name)),
+  }));
+}
+
+/** Deletes them as the app would, with what refers to them. Gives their number. */
+export async function dropInvalidRows(store: Store, field: FieldParts): Promise<number> {
+  const backend = await store.backend();
+  const { table } = field;
+  let count = 0;
+  for await (const page of pagesOf(backend, table)) {
+    const suspects = await breachesIn(backend, [field], page);
+    // Again, since a parent's delete may have been under way, and have set the reference to null.
+    const ids = await invalidAmong(
+      backend,
+      field,
+      suspects.map(({ id }) => id),
+    );
+    const where = new ConditionParts({ op: 'in', field: table.id, values: ids });
+    if (ids.length > 0) count += await store.db.bulk.delete({ [PARTS]: table } as Table, where);
+  }
+  return count;
+}
+
+async function invalidAmong(backend: Backend, field: FieldParts, ids: readonly number[]) {
+  const rows =
+    ids.length > 0 ? await backend.get(ids.map((id) => ({ table: field.table, id }))) : [];
+  const existing = rows.filter((row) => row !== undefined);
+  return (await breachesIn(backend, [field], existing)).map(({ id }) => id);
+}
+
+async function rewriteAll(store: Store, table: Layout, writeFor: (row: Stored) => Write) {
+  const backend = await store.backend();
+  const prepare = async (rows: readonly Stored[]) => {
+    const writes = rows.map(writeFor);
+    return { writes, send: () => store.send(writes) };
+  };
+  for await (const page of pagesOf(backend, table)) {
+    for await (const _applied of commitRows(backend, table, page, prepare));
+  }
+}
