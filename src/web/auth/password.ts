@@ -20,6 +20,9 @@ const MOST_MEMORY = 160 * 2 ** 20;
 const SCRYPT = /^scrypt1\((\d{1,7}),(\d{1,2}),(\d{1,2})\)\$([\w-]+)\$([\w-]+)$/;
 const PBKDF2 = /^pbkdf2\(([1-9]\d{0,6}), ?([1-9]\d{0,2}), ?(\w+)\)$/;
 
+/** More than any script stacks on a letter. Normalizing would sort them in quadratic time. */
+const ENDLESS_MARKS = /[\p{M}\p{Grapheme_Extend}]{31}/u;
+
 /** web2py's digests, by the length of their hex. */
 const DIGESTS: Record<number, string> = {
   32: 'md5',
@@ -56,7 +59,7 @@ export async function verifyPassword(
 
 function scrypt(text: string, salt: string, cost: Cost): Promise<string> {
   // Keyboards differ in how they compose an accented letter.
-  const password = text.normalize('NFKC');
+  const password = ENDLESS_MARKS.test(text) ? text : text.normalize('NFKC');
   return new Promise((resolve, reject) => {
     nodeCrypto().scrypt(password, salt, 32, { ...cost, maxmem: MOST_MEMORY }, (error, key) =>
       error ? reject(error) : resolve(key.toString('base64url')),

@@ -1,10 +1,20 @@
 /** Email addresses and URLs. */
 
 import type { Validator } from '../../db/schema/validator.ts';
-import { type MessageOption, textRule } from './rule.ts';
+import { checkOptions, type MessageOption, textRule } from './rule.ts';
 
 const ATOM = /^[\w!#$%&'*+/=?^`{|}~-]+$/;
 const LABEL = /^(?!-)[\p{L}\p{M}\p{N}-]{1,63}(?<!-)$/u;
+
+/** Of the schemes whose host the URL parser turns into Punycode, which takes quadratic time. */
+const AUTHORITY = /^(?:https?|wss?|ftp|file):\/*([^/?#]*)/i;
+/** DNS allows 253 characters, and a port may follow. */
+const LONGEST_HOST = 260;
+
+function hasOverlongHost(url: string): boolean {
+  const authority = url.match(AUTHORITY)?.[1] ?? '';
+  return authority.slice(authority.lastIndexOf('@') + 1).length > LONGEST_HOST;
+}
 
 function isDomain(name: string): boolean {
   const labels = name.split('.');
@@ -14,6 +24,7 @@ function isDomain(name: string): boolean {
 
 /** One bare address. Quoted names are refused, so that it is safe in a mail header. */
 export function isEmail(options: MessageOption = {}): Validator<string> {
+  checkOptions('isEmail', options);
   return textRule(options.message ?? 'Enter a valid email address', (text) => {
     if (text.length > 254) return undefined;
     const [name = '', domain = '', ...rest] = text.split('@');
@@ -30,6 +41,7 @@ export interface UrlOptions extends MessageOption {
 }
 
 export function isUrl(options: UrlOptions = {}): Validator<string> {
+  checkOptions('isUrl', options, ['schemes', 'prependScheme']);
   const { schemes = ['https', 'http'], prependScheme = schemes[0] } = options;
   return textRule(options.message ?? 'Enter a valid URL', (text) => {
     // The parser would mend these, and the text is kept as it came.
@@ -37,7 +49,7 @@ export function isUrl(options: UrlOptions = {}): Validator<string> {
     const hasScheme = /^[a-z][a-z\d+.-]*:(?!\d{1,5}(?:[/?#]|$))/i.test(text);
     if (!hasScheme && !prependScheme) return undefined;
     const whole = hasScheme ? text : `${prependScheme}://${text}`;
-    if (!URL.canParse(whole)) return undefined;
+    if (hasOverlongHost(whole) || !URL.canParse(whole)) return undefined;
     const { protocol, hostname, username, password } = new URL(whole);
     if (!schemes.includes(protocol.slice(0, -1))) return undefined;
     if (!/^https?:$/.test(protocol)) return whole;

@@ -4,6 +4,7 @@ import type { Validator } from '../../db/schema/validator.ts';
 import { isEmail } from './addresses.ts';
 import { isIntInRange } from './numbers.ts';
 import {
+  checkOptions,
   chooserIn,
   isEmpty,
   itemsOf,
@@ -16,7 +17,9 @@ import {
 import { isLength, type LengthOptions, parseJson } from './text.ts';
 
 /** An empty value becomes null, and any other must pass. */
-export function isEmptyOr(other: Requirements, { message }: MessageOption = {}): Validator {
+export function isEmptyOr(other: Requirements, options: MessageOption = {}): Validator {
+  checkOptions('isEmptyOr', options);
+  const { message } = options;
   return {
     ...chooserIn(other),
     async validate(value, context) {
@@ -28,7 +31,9 @@ export function isEmptyOr(other: Requirements, { message }: MessageOption = {}):
 }
 
 /** The first that accepts the value decides it. If none does, the last one's message is shown. */
-export function anyOf(others: readonly Requirements[], { message }: MessageOption = {}): Validator {
+export function anyOf(others: readonly Requirements[], options: MessageOption = {}): Validator {
+  checkOptions('anyOf', options);
+  const { message } = options;
   return {
     async validate(value, context) {
       let error = 'Enter a valid value';
@@ -45,8 +50,10 @@ export function anyOf(others: readonly Requirements[], { message }: MessageOptio
 /** Any test of your own. */
 export function isExpr<Value = unknown>(
   test: (value: Value, input: Readonly<Record<string, unknown>>) => boolean | Promise<boolean>,
-  { message = 'Enter a valid value' }: MessageOption = {},
+  options: MessageOption = {},
 ): Validator {
+  checkOptions('isExpr', options);
+  const { message = 'Enter a valid value' } = options;
   return rule(message, async (value, { input = {} }) =>
     (await test(value as Value, input)) ? (value ?? null) : undefined,
   );
@@ -54,20 +61,24 @@ export function isExpr<Value = unknown>(
 
 /** Takes a list, a JSON array as text, or a lone value. Blank items are dropped. */
 export function isListOf(other: Requirements = [], options: LengthOptions = {}) {
+  checkOptions('isListOf', options, ['min', 'max']);
   return listOf(other, options, undefined);
 }
 
 /** Text is split at commas, semicolons and spaces. */
 export function isListOfEmails(options: LengthOptions = {}) {
+  checkOptions('isListOfEmails', options, ['min', 'max']);
   return listOf<string>(isEmail(), options, /[,;\s]/);
 }
 
 export function isListOfInts(options: LengthOptions = {}) {
+  checkOptions('isListOfInts', options, ['min', 'max']);
   return listOf<number>(isIntInRange(), options, /[,;\s]/);
 }
 
 /** Text is split at commas and line breaks. */
 export function isListOfStrings(options: LengthOptions = {}) {
+  checkOptions('isListOfStrings', options, ['min', 'max']);
   return listOf<string>(
     textRule('Enter text', (text) => text.trim()),
     options,

@@ -7,7 +7,7 @@ import type { Table } from '../../db/schema/table.ts';
 import { type FieldParts, PARTS, partsOfTable } from '../../db/schema/table-parts.ts';
 import type { Choice, ValidationContext, Validator } from '../../db/schema/validator.ts';
 import { readItem } from './field-value.ts';
-import { itemsOf, type MessageOption, rule, wordsIn } from './rule.ts';
+import { checkOptions, itemsOf, type MessageOption, rule, wordsIn } from './rule.ts';
 import { NOT_LISTED, type SetOptions } from './sets.ts';
 
 type AnyRow = Readonly<Record<string, unknown>>;
@@ -102,6 +102,7 @@ export interface RowChooser {
 }
 
 export function isInDb(source: Source, options: InDbOptions = {}): Validator {
+  checkOptions('isInDb', options, ['where', 'label', 'multiple']);
   const { where, multiple, message = NOT_LISTED } = options;
   const check = rule(message, async (input, context) => {
     const field = fieldOf(source);
@@ -125,8 +126,10 @@ export function isInDb(source: Source, options: InDbOptions = {}): Validator {
 /** Two requests at once can both pass. Only `unique` on the field rules that out. */
 export function isNotInDb(
   source: Column | (() => Column),
-  { where, message }: MessageOption & { where?: Condition } = {},
+  options: MessageOption & { where?: Condition } = {},
 ): Validator {
+  checkOptions('isNotInDb', options, ['where']);
+  const { where, message } = options;
   return {
     async validate(input, context) {
       if (itemsOf(input).length === 0) return { error: message ?? 'Enter a value' };

@@ -2,7 +2,7 @@
 
 import type { Validator } from '../../db/schema/validator.ts';
 import type { Translator } from '../html/words.ts';
-import { type Message, type MessageOption, rule, textRule } from './rule.ts';
+import { checkOptions, type Message, type MessageOption, rule, textRule } from './rule.ts';
 
 export interface DateOptions extends MessageOption {
   /** With %Y, %y, %m, %d, %b, %B, %H, %I, %M, %S and %p. Default: ISO 8601. */
@@ -77,6 +77,7 @@ function formatWords(T: Translator, format: string): string {
 }
 
 export function isDateInRange(options: DateRangeOptions<string> = {}): Validator<string> {
+  checkOptions('isDateInRange', options, ['format', 'min', 'max']);
   const { min, max, format = '%Y-%m-%d' } = options;
   const [first, last] = [min ?? '0001-01-01', max ?? '9999-12-31'].map(readDate);
   if (!first || !last) throw new TypeError("isDateInRange: give min and max as 'YYYY-MM-DD'.");
@@ -88,16 +89,18 @@ export function isDateInRange(options: DateRangeOptions<string> = {}): Validator
   };
   return textRule(options.message ?? error, (text) => {
     // A date picker sends ISO, whatever the format.
-    const date = readDate(rewrite(text)?.[0] ?? text);
+    const date = readDate(rewrite(text)?.[0] ?? '') ?? readDate(text);
     return date && date >= first && date <= last ? date : undefined;
   });
 }
 
 export function isDate(options: DateOptions = {}): Validator<string> {
+  checkOptions('isDate', options, ['format']);
   return isDateInRange(options);
 }
 
 export function isDatetimeInRange(options: DateRangeOptions<Date> = {}): Validator<Date> {
+  checkOptions('isDatetimeInRange', options, ['format', 'min', 'max']);
   const { min, max, format = '%Y-%m-%d %H:%M:%S' } = options;
   const rewrite = formatReader(format);
   const read = (text: string) => {
@@ -119,9 +122,11 @@ export function isDatetimeInRange(options: DateRangeOptions<Date> = {}): Validat
 }
 
 export function isDatetime(options: DateOptions = {}): Validator<Date> {
+  checkOptions('isDatetime', options, ['format']);
   return isDatetimeInRange(options);
 }
 
 export function isTime(options: MessageOption = {}): Validator<string> {
+  checkOptions('isTime', options);
   return textRule(options.message ?? 'Enter a time, as hh:mm', readTime);
 }

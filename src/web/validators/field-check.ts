@@ -17,7 +17,7 @@ export async function checkField(
 ): Promise<Validation> {
   const prepared = prepare(field, input);
   if (prepared === undefined) return { error: 'Enter valid JSON' };
-  const checked = await runAll(field.spec.options.requires, prepared, context);
+  const checked = await runAll(field.spec.options.requires, prepared, { ...context, field });
   if (checked.error !== undefined) return checked;
   const typed = toFieldType(field, checked.value, context);
   if (typed.error !== undefined) return typed;

@@ -6,6 +6,7 @@ import { parseDecimal } from '../../db/schema/decimal.ts';
 import type { Kind } from '../../db/schema/layout.ts';
 import type { FieldParts } from '../../db/schema/table-parts.ts';
 import type { Validation } from '../../db/schema/validator.ts';
+import { toJson } from '../../http/json.ts';
 import type { UploadedFile } from '../../http/values.ts';
 import type { Translator } from '../html/words.ts';
 import { readDatetime } from './dates.ts';
@@ -61,6 +62,17 @@ export function readItem(field: FieldParts, input: unknown, context?: CheckConte
     if (thrown instanceof ValidationError) return { error };
     throw thrown;
   }
+}
+
+/** One text for all spellings of a value: in a decimal field, 5 and '5.00' give the same. */
+export function comparable(field: FieldParts | undefined, value: unknown): string {
+  const text = (item: unknown) => {
+    if (item instanceof Date) return item.toJSON();
+    return typeof item === 'object' ? toJson(item) : String(item);
+  };
+  if (!field || !KINDS[field.kind][1]) return text(value);
+  const read = readItem(field, typeof value === 'object' ? value : String(value));
+  return text(read.error === undefined ? read.value : value);
 }
 
 function excessOf({ spec }: FieldParts, text: string, T: Translator): string | undefined {

@@ -3,7 +3,7 @@ import type { UploadedFile } from '../../http/values.ts';
 import type { Translator } from '../html/words.ts';
 import { isUploadedFile } from './field-value.ts';
 import { type ImageFormat, readImageHeader } from './image-header.ts';
-import { type MessageOption, wordsIn } from './rule.ts';
+import { checkOptions, type MessageOption, wordsIn } from './rule.ts';
 
 export interface FileOptions extends MessageOption {
   /** Without the dot, in any case: 'pdf', 'tar.gz'. */
@@ -19,6 +19,8 @@ export interface ImageOptions extends FileOptions {
   minSize?: readonly [width: number, height: number];
   maxSize?: readonly [width: number, height: number];
 }
+
+const FILE_OPTIONS = ['extensions', 'name', 'maxBytes'];
 
 function faultOfFile(file: UploadedFile, options: FileOptions, T: Translator) {
   const { extensions, name, maxBytes = Infinity } = options;
@@ -61,15 +63,18 @@ function fileRule(
 }
 
 export function isFile(options: FileOptions = {}): Validator<UploadedFile> {
+  checkOptions('isFile', options, FILE_OPTIONS);
   return fileRule(options);
 }
 
 /** web2py's older name for `isFile`. */
 export function isUploadFilename(options: FileOptions = {}): Validator<UploadedFile> {
+  checkOptions('isUploadFilename', options, FILE_OPTIONS);
   return isFile(options);
 }
 
 /** Reads the header, and doesn't decode the picture. */
 export function isImage(options: ImageOptions = {}): Validator<UploadedFile> {
+  checkOptions('isImage', options, [...FILE_OPTIONS, 'formats', 'minSize', 'maxSize']);
   return fileRule(options, (file, T) => faultOfImage(file, options, T));
 }

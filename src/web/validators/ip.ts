@@ -1,5 +1,5 @@
 import type { Validator } from '../../db/schema/validator.ts';
-import { type Message, type MessageOption, textRule } from './rule.ts';
+import { checkOptions, type Message, type MessageOption, textRule } from './rule.ts';
 
 /** A flag that is true asks for that kind of address, and one that is false refuses it. */
 export interface IpOptions extends MessageOption {
@@ -19,6 +19,8 @@ const KINDS = [
   ['linkLocal', ['169.254.0.0/16', 'fe80::/10']],
   ['multicast', ['224.0.0.0/4', 'ff00::/8']],
 ] as const;
+
+const OPTIONS = ['min', 'max', 'subnets', 'private', 'loopback', 'linkLocal', 'multicast'];
 
 const net = () => process.getBuiltinModule('node:net');
 
@@ -65,13 +67,16 @@ function ipRule(versions: readonly number[], noun: string, options: IpOptions) {
 }
 
 export function isIpv4(options: IpOptions = {}): Validator<string> {
+  checkOptions('isIpv4', options, OPTIONS);
   return ipRule([4], 'IPv4', options);
 }
 
 export function isIpv6(options: IpOptions = {}): Validator<string> {
+  checkOptions('isIpv6', options, OPTIONS);
   return ipRule([6], 'IPv6', options);
 }
 
 export function isIpAddress(options: IpOptions = {}): Validator<string> {
+  checkOptions('isIpAddress', options, OPTIONS);
   return ipRule([4, 6], 'IP', options);
 }

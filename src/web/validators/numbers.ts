@@ -1,7 +1,7 @@
 import { formatDecimal, MAX_PRECISION, parseDecimal, toUnits } from '../../db/schema/decimal.ts';
 import type { Validator } from '../../db/schema/validator.ts';
 import { rangeWords } from './dates.ts';
-import { type Message, type MessageOption, rule } from './rule.ts';
+import { checkOptions, type Message, type MessageOption, rule } from './rule.ts';
 
 export interface RangeOptions<Bound = number> extends MessageOption {
   min?: Bound;
@@ -20,14 +20,20 @@ export function readFloat(input: unknown): number | undefined {
   return Number.isFinite(value) ? (value as number) : undefined;
 }
 
+const bigintAsText = (input: unknown) => (typeof input === 'bigint' ? String(input) : input);
+
 /** As in web2py, `max` itself is refused. */
-export function isIntInRange({ min, max, message }: RangeOptions = {}): Validator<number> {
+export function isIntInRange(options: RangeOptions = {}): Validator<number> {
+  checkOptions('isIntInRange', options, ['min', 'max']);
+  const { min, max, message } = options;
   const error: Message = (T) => {
     const range = rangeWords(T, min, max === undefined ? max : max - 1);
     return range ? T('Enter a whole number {range}', { range }) : 'Enter a whole number';
   };
-  return rule(message ?? error, (input) => {
-    const value = readInteger(input) ?? NaN;
+  return rule(message ?? error, (input, { field }) => {
+    // A decimal field gives 5 back as '5.00'.
+    const isDecimal = field?.kind === 'decimal' && typeof input === 'string';
+    const value = readInteger(isDecimal ? input.replace(/\.0+$/, '') : bigintAsText(input)) ?? NaN;
     return value >= (min ?? -Infinity) && value < (max ?? Infinity) ? value : undefined;
   });
 }
@@ -39,21 +45,30 @@ function numberWanted(min: unknown, max: unknown): Message {
   };
 }
 
-export function isFloatInRange({ min, max, message }: RangeOptions = {}): Validator<number> {
+export function isFloatInRange(options: RangeOptions = {}): Validator<number> {
+  checkOptions('isFloatInRange', options, ['min', 'max']);
+  const { min, max, message } = options;
   return rule(message ?? numberWanted(min, max), (input) => {
-    const value = readFloat(input) ?? NaN;
+    const value = readFloat(bigintAsText(input)) ?? NaN;
     return value >= (min ?? -Infinity) && value <= (max ?? Infinity) ? value : undefined;
   });
 }
 
+/** JavaScript writes a double field's 0.0000001 as 1e-7. */
+function plainDigits(input: unknown): string {
+  if (typeof input !== 'number' || !String(input).includes('e')) return String(input);
+  return input.toLocaleString('en', { useGrouping: false, maximumSignificantDigits: 21 });
+}
+
 function unitsOf(input: unknown): bigint | undefined {
-  const parts = typeof input === 'object' ? undefined : parseDecimal(String(input));
+  const parts = typeof input === 'object' ? undefined : parseDecimal(plainDigits(input));
   if (!parts || parts.fraction.length > MAX_PRECISION) return undefined;
   return toUnits(formatDecimal(parts, 0), MAX_PRECISION);
 }
 
 /** Compares exactly, and gives text, as a decimal field holds it. */
 export function isDecimalInRange(options: RangeOptions<number | string> = {}): Validator<string> {
+  checkOptions('isDecimalInRange', options, ['min', 'max']);
   const { min, max, message } = options;
   const [least, most] = [min, max].map((bound) => {
     if (bound === undefined || unitsOf(bound) !== undefined) return unitsOf(bound);
@@ -62,6 +77,6 @@ export function isDecimalInRange(options: RangeOptions<number | string> = {}): V
   return rule(message ?? numberWanted(min, max), (input) => {
     const units = unitsOf(input);
     if (units === undefined) return undefined;
-    return units >= (least ?? units) && units <= (most ?? units) ? String(input) : undefined;
+    return units >= (least ?? units) && units <= (most ?? units) ? plainDigits(input) : undefined;
   });
 }

@@ -1,6 +1,6 @@
 import type { Validator } from '../../db/schema/validator.ts';
 import { hashPassword } from '../auth/password.ts';
-import { type MessageOption, textRule, wordsIn } from './rule.ts';
+import { checkOptions, type MessageOption, textRule, wordsIn } from './rule.ts';
 
 /** `min` and `max` bound the length. The others are the fewest characters of a kind. */
 export interface StrongOptions extends MessageOption {
@@ -13,6 +13,7 @@ export interface StrongOptions extends MessageOption {
 }
 
 export function isStrong(options: StrongOptions = {}): Validator<string> {
+  checkOptions('isStrong', options, ['min', 'max', 'upper', 'lower', 'number', 'special']);
   const { min = 8, max = Infinity, upper = 1, lower = 1, number = 1, special = 1 } = options;
   const needs = [
     [min, /./gsu, 'at least {count} characters'],
@@ -36,6 +37,8 @@ export function isStrong(options: StrongOptions = {}): Validator<string> {
 }
 
 /** Gives the password's hash, so it goes last. */
-export function crypt({ message = 'Enter a password' }: MessageOption = {}): Validator<string> {
+export function crypt(options: MessageOption = {}): Validator<string> {
+  checkOptions('crypt', options);
+  const { message = 'Enter a password' } = options;
   return textRule(message, (text) => (text === '' ? undefined : hashPassword(text)));
 }

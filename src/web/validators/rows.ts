@@ -9,6 +9,7 @@ import {
 } from '../../db/errors.ts';
 import type { Table } from '../../db/schema/table.ts';
 import { type FieldParts, partsOfTable } from '../../db/schema/table-parts.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import type { Translator } from '../html/words.ts';
 import { TAKEN } from './database.ts';
 import { checkField } from './field-check.ts';
@@ -23,6 +24,9 @@ export interface CheckedFields {
   /** Null if there are none. */
   readonly errors: FieldErrors | null;
 }
+
+/** Past these, the input is no row of this table, and the rest of it is not looked at. */
+const MOST_UNKNOWN = 20;
 
 export function isWritable({ spec: { options, isStamp } }: FieldParts): boolean {
   return !isStamp && !options.compute && (options.writable ?? options.readable ?? true);
@@ -40,12 +44,16 @@ export async function validateFields(
   if (!isRow) return { values, errors: { '': 'Send an object of fields' } };
 
   // Maps, since a visitor chooses the names, and one may be __proto__.
-  const given = new Map(Object.entries(input).filter(([, value]) => value !== undefined));
+  const given = new Map<string, unknown>();
   const errors = new Map<string, string>();
-  for (const name of given.keys()) {
+  for (const name of Object.keys(input)) {
+    const value = (input as Record<string, unknown>)[name];
+    if (value === undefined) continue;
+    given.set(name, value);
     if (writable.some((field) => field.name === name)) continue;
     // The same words whether or not there is such a field, so that a hidden one stays hidden.
     errors.set(name, 'This is not a writable field');
+    if (errors.size === MOST_UNKNOWN) return { values, errors: Object.fromEntries(errors) };
   }
   const whole = { ...context, input: Object.fromEntries(given) };
   for (const field of writable) {
@@ -101,8 +109,10 @@ export async function validateAndInsert(
   db: Db,
   table: Table,
   input: unknown,
-  { T }: RowOptions = {},
+  options: RowOptions = {},
 ): Promise<{ id: number; errors: null } | { id: null; errors: FieldErrors }> {
+  refuseUnknownOptions('validateAndInsert', options, ['T']);
+  const { T } = options;
   const { values, errors } = await validateFields(table, input, { db, T });
   if (errors) return { id: null, errors: translated(errors, T) };
   try {
@@ -118,8 +128,10 @@ export async function validateAndUpdate(
   table: Table,
   id: number,
   input: unknown,
-  { T }: RowOptions = {},
+  options: RowOptions = {},
 ): Promise<{ updated: number; errors: FieldErrors | null }> {
+  refuseUnknownOptions('validateAndUpdate', options, ['T']);
+  const { T } = options;
   const { values, errors } = await validateFields(table, input, { db, id, T });
   if (errors) return { updated: 0, errors: translated(errors, T) };
   try {

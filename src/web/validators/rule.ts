@@ -1,5 +1,6 @@
 /** What all validators are made of. */
 
+import type { FieldParts } from '../../db/schema/table-parts.ts';
 import type {
   Choice,
   Requirement,
@@ -7,6 +8,7 @@ import type {
   ValidationContext,
   Validator,
 } from '../../db/schema/validator.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { type Translator, wordsBy } from '../html/words.ts';
 
 export interface MessageOption {
@@ -14,11 +16,18 @@ export interface MessageOption {
   message?: string;
 }
 
+/** Every validator takes `message`, beside its own. */
+export function checkOptions(owner: string, options: object, own: readonly string[] = []): void {
+  refuseUnknownOptions(owner, options, [...own, 'message']);
+}
+
 export type Requirements = Requirement | readonly Requirement[];
 
-/** A form adds its `T`. */
 export interface CheckContext extends ValidationContext {
+  /** A form's. */
   readonly T?: Translator | undefined;
+  /** Where the value is going, so that it can be compared as that type. */
+  readonly field?: FieldParts | undefined;
 }
 
 /** Fixed text is translated where it is shown. Text with values in it can only be so here. */
@@ -31,7 +40,7 @@ type Maybe<Value> = Value | undefined | Promise<Value | undefined>;
 /** `read` gives the accepted value, or undefined to refuse it. */
 export function rule<Value>(
   error: Message,
-  read: (input: unknown, context: ValidationContext) => Maybe<Value>,
+  read: (input: unknown, context: CheckContext) => Maybe<Value>,
 ): Validator<Value> {
   return {
     async validate(input, context = {}) {
@@ -44,8 +53,12 @@ export function rule<Value>(
 
 /** For text alone. No value counts as empty text. */
 export function textRule<Value>(error: Message, read: (text: string) => Maybe<Value>) {
-  return rule<Value>(error, (input) => {
-    const text = input ?? '';
+  return rule<Value>(error, (input, { field }) => {
+    // A field of numbers gives back as a number what it took as text.
+    const isStoredNumber =
+      (typeof input === 'number' || typeof input === 'bigint') &&
+      ['integer', 'bigint', 'double'].includes(field?.kind ?? '');
+    const text = isStoredNumber ? String(input) : (input ?? '');
     return typeof text === 'string' ? read(text) : undefined;
   });
 }
@@ -64,7 +77,7 @@ export function itemsOf(value: unknown): unknown[] {
 export async function runAll(
   requirements: Requirements | undefined,
   input: unknown,
-  context: ValidationContext,
+  context: CheckContext,
 ): Promise<Validation> {
   let value = input;
   for (const requirement of [requirements ?? []].flat()) {

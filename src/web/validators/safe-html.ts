@@ -1,5 +1,5 @@
 import type { Validator } from '../../db/schema/validator.ts';
-import { type MessageOption, textRule } from './rule.ts';
+import { checkOptions, type MessageOption, textRule } from './rule.ts';
 
 const PAIRED =
   /^<(a|b|blockquote|code|em|h[1-6]|i|li|ol|p|pre|s|strong|sub|sup|table|t[dhr]|u|ul)>/;
@@ -12,6 +12,7 @@ const LONE = /^<[bh]r ?\/?>/;
  * there is nothing that a browser could read in another way.
  */
 export function isSafe(options: MessageOption = {}): Validator<string> {
+  checkOptions('isSafe', options);
   return textRule(options.message ?? 'Use only simple HTML, and close every tag', (text) => {
     const open: string[] = [];
     for (const [piece] of text.matchAll(/<[^<]*/g)) {

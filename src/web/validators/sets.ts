@@ -1,5 +1,7 @@
+import type { FieldParts } from '../../db/schema/table-parts.ts';
 import type { Choice, Validator } from '../../db/schema/validator.ts';
-import { itemsOf, type MessageOption, rule, wordsIn } from './rule.ts';
+import { comparable } from './field-value.ts';
+import { checkOptions, itemsOf, type MessageOption, rule, wordsIn } from './rule.ts';
 
 type Member = string | number | bigint | boolean;
 
@@ -14,17 +16,28 @@ export interface SetOptions extends MessageOption {
 
 export const NOT_LISTED = 'Choose from the list';
 
-/** Values are compared as text, which is how a form sends them. */
+const isSingle = (value: unknown) =>
+  value instanceof Date || (typeof value !== 'object' && value !== undefined);
+
+/** Values are compared as the field's type. Without a field, they are compared as text. */
 export function isInSet(members: Members, options: SetOptions = {}): Validator {
+  checkOptions('isInSet', options, ['multiple']);
   const entries = Symbol.iterator in members ? [...members] : Object.entries(members);
   const choices = entries.map((entry): Choice => {
     const [value, label = value] = typeof entry === 'object' ? entry : [entry];
     return { value, label: String(label) };
   });
-  const texts = new Set(choices.map(({ value }) => String(value)));
-  const has = (value: unknown) =>
-    typeof value !== 'object' && value !== undefined && texts.has(String(value));
-  const check = rule(options.message ?? NOT_LISTED, (value) => {
+  // By the declaration, since a form of loose fields makes its parts anew for each request.
+  const known = new WeakMap<object, Set<string>>();
+  const textsFor = (field: FieldParts | undefined) => {
+    const key = field?.spec ?? choices;
+    const texts = known.get(key) ?? new Set(choices.map(({ value }) => comparable(field, value)));
+    known.set(key, texts);
+    return texts;
+  };
+  const check = rule(options.message ?? NOT_LISTED, (value, { field }) => {
+    const texts = textsFor(field);
+    const has = (item: unknown) => isSingle(item) && texts.has(comparable(field, item));
     if (!options.multiple) return has(value) ? value : undefined;
     return itemsOf(value).every(has) ? itemsOf(value) : undefined;
   });

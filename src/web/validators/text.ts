@@ -1,7 +1,10 @@
 import type { Validator } from '../../db/schema/validator.ts';
-import { isEmpty, type MessageOption, rule, textRule, wordsIn } from './rule.ts';
+import { comparable } from './field-value.ts';
+import { checkOptions, isEmpty, type MessageOption, rule, textRule, wordsIn } from './rule.ts';
 
-export function isNotEmpty({ message = 'Enter a value' }: MessageOption = {}): Validator {
+export function isNotEmpty(options: MessageOption = {}): Validator {
+  checkOptions('isNotEmpty', options);
+  const { message = 'Enter a value' } = options;
   return rule(message, (value) => (isEmpty(value) ? undefined : value));
 }
 
@@ -17,7 +20,9 @@ const CHARACTER_BOUNDS = [
 ] as const;
 
 /** Counts the characters of text, or the items of a list. */
-export function isLength({ min = 0, max = Infinity, message }: LengthOptions = {}): Validator {
+export function isLength(options: LengthOptions = {}): Validator {
+  checkOptions('isLength', options, ['min', 'max']);
+  const { min = 0, max = Infinity, message } = options;
   return {
     validate(value, context) {
       const isList = Array.isArray(value);
@@ -41,6 +46,7 @@ export interface MatchOptions extends MessageOption {
 }
 
 export function isMatch(pattern: RegExp | string, options: MatchOptions = {}): Validator<string> {
+  checkOptions('isMatch', options, ['strict', 'search', 'extract']);
   const { strict, search, extract, message = 'Enter it in the expected form' } = options;
   const { source, flags } = new RegExp(pattern);
   // Not ^ and $, which the m flag would let match at any line.
@@ -55,6 +61,7 @@ export function isMatch(pattern: RegExp | string, options: MatchOptions = {}): V
 }
 
 export function isAlphanumeric(options: MessageOption = {}): Validator<string> {
+  checkOptions('isAlphanumeric', options);
   const { message = 'Enter only letters, digits and underscores' } = options;
   return textRule(message, (text) => (/[^\p{L}\p{M}\p{N}_]/u.test(text) ? undefined : text));
 }
@@ -62,11 +69,16 @@ export function isAlphanumeric(options: MessageOption = {}): Validator<string> {
 /** To compare with another input, pass a function: `isEqualTo((input) => input.password)`. */
 export function isEqualTo(
   expected: ((input: Readonly<Record<string, unknown>>) => unknown) | string | number | boolean,
-  { message = 'This does not match' }: MessageOption = {},
+  options: MessageOption = {},
 ): Validator {
-  return rule(message, (value, { input = {} }) => {
+  checkOptions('isEqualTo', options);
+  const { message = 'This does not match' } = options;
+  return rule(message, (value, { input = {}, field }) => {
     const other = typeof expected === 'function' ? expected(input) : expected;
-    const isSame = typeof value === 'string' ? value === String(other ?? '') : value === other;
+    const isSame =
+      typeof value === 'string'
+        ? comparable(field, value) === comparable(field, String(other ?? ''))
+        : value === other;
     return isSame || ((value ?? '') === '' && (other ?? '') === '') ? (value ?? null) : undefined;
   });
 }
@@ -79,15 +91,18 @@ function conversion(convert: (text: string) => string, { message }: MessageOptio
 }
 
 export function isLower(options: MessageOption = {}): Validator<string | null> {
+  checkOptions('isLower', options);
   return conversion((text) => text.toLowerCase(), options);
 }
 
 export function isUpper(options: MessageOption = {}): Validator<string | null> {
+  checkOptions('isUpper', options);
   return conversion((text) => text.toUpperCase(), options);
 }
 
 /** Drops control characters, except tabs and line breaks, and the space at either end. */
 export function cleanup(options: MessageOption = {}): Validator<string | null> {
+  checkOptions('cleanup', options);
   return conversion((text) => text.replace(/(?![\t\n\r])\p{Cc}/gu, '').trim(), options);
 }
 
@@ -98,10 +113,14 @@ export interface SlugOptions extends MessageOption {
   check?: boolean;
 }
 
-export function isSlug({ maxLength = 80, check, message }: SlugOptions = {}): Validator<string> {
+export function isSlug(options: SlugOptions = {}): Validator<string> {
+  checkOptions('isSlug', options, ['maxLength', 'check']);
+  const { maxLength = 80, check, message } = options;
   const error = message ?? 'Enter lower-case letters and digits, with single hyphens between words';
   return textRule(error, (text) => {
     const slug = text
+      // First, since normalizing sorts a run of marks in quadratic time.
+      .replace(/\p{M}/gu, '')
       .normalize('NFKD')
       .toLowerCase()
       .replace(/[^a-z\d\s_-]/g, '')
@@ -115,6 +134,7 @@ export function isSlug({ maxLength = 80, check, message }: SlugOptions = {}): Va
 
 /** Keeps the text, unless `parse` is set. */
 export function isJson(options: MessageOption & { parse?: boolean } = {}): Validator {
+  checkOptions('isJson', options, ['parse']);
   return rule(options.message ?? 'Enter valid JSON', (value) => {
     if (typeof value !== 'string') return value ?? undefined;
     const parsed = parseJson(value);
@@ -122,10 +142,19 @@ export function isJson(options: MessageOption & { parse?: boolean } = {}): Valid
   });
 }
 
+/** Writing JSON costs its size times its depth. */
+const DEEPEST_JSON = 100;
+
 export function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    const value: unknown = JSON.parse(text);
+    return isDeeperThan(DEEPEST_JSON, value) ? undefined : value;
   } catch {
     return undefined;
   }
+}
+
+function isDeeperThan(limit: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return limit === 0 || Object.values(value).some((member) => isDeeperThan(limit - 1, member));
 }
