@@ -12,6 +12,7 @@ import { ADA, startSite, visitorOf } from './auth-accounts-site.ts';
 vi.setConfig({ testTimeout: 60_000 });
 
 const MAILED = { mail: { from: 'help@example.com' }, origin: 'https://example.com' };
+const RESETTABLE = { ...MAILED, verifyEmail: false };
 const NEW = { password: 'battery staple' };
 
 function sharedDatabase() {
@@ -78,7 +79,7 @@ test.each(['cookie', 'database'] as const)(
 );
 
 test('blocking an account ends its sessions and its links', async () => {
-  const site = startSite();
+  const site = startSite(RESETTABLE);
   const ada = await loggedIn(site);
   await ada.submit('/auth/forgot', ADA);
   await site.db.update(site.auth.user, site.auth.user.email.eq(ADA.email), {
@@ -107,7 +108,7 @@ test('an account opens after its link, its password and approval', async () => {
 });
 
 test('a reset link works once, for an hour, and not when altered', async () => {
-  const site = startSite();
+  const site = startSite(RESETTABLE);
   const [old, ada] = [await loggedIn(site), visitorOf(site)];
   await ada.submit('/auth/forgot', ADA);
   const link = site.lastLink();
@@ -126,7 +127,7 @@ test('a link never takes its host from the request', async () => {
   const site = startSite(MAILED, { platform: 'lambda' });
   await visitorOf(site).submit('/auth/register', ADA, forged);
   expect(site.lastLink().origin).toBe('https://example.com');
-  const untold = startSite({ verifyEmail: true }, { platform: 'lambda' });
+  const untold = startSite({ mail: MAILED.mail }, { platform: 'lambda' });
   expect((await visitorOf(untold).submit('/auth/register', ADA, forged)).status).toBe(500);
   expect(untold.mails()).toEqual([]);
   expect(() => startSite({ origin: 'example.com' })).toThrow('https://example.com');
@@ -190,7 +191,7 @@ test('a user of a web2py export logs in, which upgrades the hash', async () => {
 });
 
 test('ten wrong guesses stop the right one too, until a reset', async () => {
-  const site = startSite();
+  const site = startSite(RESETTABLE);
   const ada = await loggedIn(site);
   for (let guess = 0; guess < 10; guess++) {
     expect((await ada.submit('/auth/login', { ...ADA, ...NEW })).status).toBe(422);

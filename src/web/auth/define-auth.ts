@@ -3,6 +3,7 @@ import type { Flat, Row } from '../../db/schema/row-types.ts';
 import type { Fields, Table, TableWith } from '../../db/schema/table.ts';
 import type { Action, Context } from '../../dispatch/context.ts';
 import type { Params } from '../../http/request.ts';
+import { admitPost } from '../forms/once.ts';
 import type { Markup } from '../html/markup.ts';
 import { type Access, defineAccess } from './access/index.ts';
 import { menu } from './menu.ts';
@@ -61,7 +62,11 @@ export function defineAuth<More extends Fields = NoFields>(options: AuthOptions<
   const pages = { register, verify, login, logout, profile, password, forgot, reset };
   const actions = Object.entries(pages).map(([name, page]) => [
     name,
-    (ctx: Context) => page(ctx, settings),
+    async (ctx: Context) => {
+      // First, since the post that this one repeats may have used up its link or its session.
+      await admitPost(ctx);
+      return page(ctx, settings);
+    },
   ]);
   const requireUser = async (ctx: Context<unknown>) =>
     (await currentUser(ctx)) ?? refuse(ctx, settings, false);

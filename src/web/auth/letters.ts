@@ -6,7 +6,7 @@
 import type { Context } from '../../dispatch/context.ts';
 import { wordsOf } from '../html/words.ts';
 import { linkFor, originOf } from './links.ts';
-import { sendAfterCommit } from './mail.ts';
+import { canMail, sendAfterCommit } from './mail.ts';
 import type { Settings } from './settings.ts';
 import { type Account, emailKeyOf } from './tables.ts';
 import { spendAttempt } from './throttle.ts';
@@ -20,6 +20,9 @@ export function throttleMail(ctx: Context, email: string): Promise<void> {
 }
 
 function post(ctx: Context, { mail }: Settings, to: string, subject: string, [lead, link]: Body) {
+  // Or the page would say that a mail is on its way.
+  if (!canMail(ctx, mail))
+    throw new Error('Mail needs a server. Set SMTP_URL, or give `mail.url`.');
   const T = wordsOf(ctx);
   const text = [T(lead), link, T('If you did not ask for this, you can ignore it.')].join('\n\n');
   sendAfterCommit(ctx, mail, { to, subject: T(subject), text });

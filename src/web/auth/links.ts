@@ -1,8 +1,8 @@
 /** A mailed link is signed over what its use changes, so it works once and needs no storage. */
 
 import type { Context } from '../../dispatch/context.ts';
-import { partsOfContext } from '../../dispatch/request-context.ts';
 import { isSigned, sign } from '../session/signing.ts';
+import { isUndeployed } from './mail.ts';
 import type { Settings } from './settings.ts';
 import { isBarred, onceVerified } from './standing.ts';
 import type { Account } from './tables.ts';
@@ -16,11 +16,10 @@ const OWN_MACHINE = /^(localhost|127\.0\.0\.1|\[::1\]|app\.test)(:\d+)?$/;
 /** Whoever asks for a mail chooses the Host header, so a deployed app must be told its origin. */
 export function originOf(ctx: Context<unknown>, { origin }: Settings): string {
   if (origin) return origin;
-  const { request, instance } = partsOfContext(ctx);
-  const { isDev, isTest } = instance.platform;
-  const isUndeployed = isDev || isTest || Symbol.for('isobar.lent') in globalThis;
+  const { request } = ctx;
   const host = request.headers.get('host') ?? '';
-  if (isUndeployed && OWN_MACHINE.test(host)) return `http${request.isHttps ? 's' : ''}://${host}`;
+  if (isUndeployed(ctx) && OWN_MACHINE.test(host))
+    return `http${request.isHttps ? 's' : ''}://${host}`;
   throw new Error(
     "Mailed links need the site's address. Set APP_ORIGIN, or give defineAuth an `origin`, " +
       'such as https://example.com.',

@@ -20,16 +20,26 @@ const STEP_MS = 5000;
 const DEADLINE_MS = 10_000;
 const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
 
+/** Whether the app runs under `dev`, a test or an emulator, where mail goes to the log. */
+export function isUndeployed(ctx: Context<unknown>): boolean {
+  const { isDev, isTest } = partsOfContext(ctx).instance.platform;
+  return isDev || isTest || Symbol.for('isobar.lent') in globalThis;
+}
+
+/** The server can't be demanded where `mail` is declared: a build has no SMTP_URL. */
+export function canMail(ctx: Context<unknown>, options: MailOptions | undefined): boolean {
+  if (!options) return false;
+  return Boolean(options.url || process.env.SMTP_URL) || isUndeployed(ctx);
+}
+
 /** Nothing is sent if the request rolls back. A failure is logged, and the reply stands. */
 export function sendAfterCommit(
   ctx: Context<unknown>,
   options: MailOptions | undefined,
   { to, subject, text }: Mail,
 ): void {
-  const { isDev, isTest } = partsOfContext(ctx).instance.platform;
-  const isEmulated = Symbol.for('isobar.lent') in globalThis;
   ctx.afterCommit(async () => {
-    if (isDev || isTest || isEmulated) {
+    if (isUndeployed(ctx)) {
       // In a terminal the text's line ends show as \n, which would spoil a click on its link.
       const links = text.match(/https?:\/\/\S+/g) ?? [];
       ctx.log.info(['Mail, logged and not sent', ...links].join(' '), { to, subject, text });

@@ -1,5 +1,6 @@
 import type { Fields } from '../../db/schema/table.ts';
 import type { Context } from '../../dispatch/context.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import type { Markup } from '../html/markup.ts';
 import type { MailOptions } from './mail.ts';
 import { type AccountTables, accountTables } from './tables.ts';
@@ -38,11 +39,19 @@ const OPTIONS = [
   'legacyKey',
 ];
 
-export function settingsOf(options: AuthOptions): Settings {
-  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown) {
-    throw new TypeError(`defineAuth has no option "${unknown}". It takes ${OPTIONS.join(', ')}.`);
+function checkMail({ mail, verifyEmail }: AuthOptions): void {
+  const remedy = "Give `mail: { from: 'help@example.com' }`.";
+  if (!mail) {
+    if (verifyEmail) throw new TypeError(`defineAuth: verifyEmail needs mail. ${remedy}`);
+    return;
   }
+  if (typeof mail === 'object') refuseUnknownOptions("defineAuth's mail", mail, ['from', 'url']);
+  if (!mail.from) throw new TypeError(`defineAuth: mail needs a sender. ${remedy}`);
+}
+
+export function settingsOf(options: AuthOptions): Settings {
+  refuseUnknownOptions('defineAuth', options, OPTIONS);
+  checkMail(options);
   if (typeof options.layout !== 'function') {
     throw new TypeError('defineAuth needs a layout: (ctx, title, body) => html`…`.');
   }
@@ -56,7 +65,7 @@ export function settingsOf(options: AuthOptions): Settings {
     ...options,
     ...accountTables(options.fields ?? {}),
     origin: origin && new URL(origin).origin,
-    verifyEmail: options.verifyEmail ?? options.mail !== undefined,
+    verifyEmail: options.verifyEmail ?? Boolean(options.mail),
     approve: options.approve ?? false,
   };
 }

@@ -6,6 +6,7 @@ import { encodeUrl } from '../../http/percent.ts';
 import { Content } from '../../http/render.ts';
 import type { Params } from '../../http/request.ts';
 import { withBase } from '../../http/url.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { safeUrl } from '../html/escape.ts';
 import { Markup } from '../html/markup.ts';
 import { html } from '../html/template.ts';
@@ -22,8 +23,10 @@ const WHOLE_PAGE = /^\s*<(!doctype|html)\b/i;
 /** Wraps an action whose markup is a part of a page. Flash messages are shown above it. */
 export function component<RouteParams = Params>(
   action: Action<RouteParams>,
-  { signed = false }: ComponentOptions = {},
+  options: ComponentOptions = {},
 ): Action<RouteParams> {
+  refuseUnknownOptions('component', options, ['signed']);
+  const { signed = false } = options;
   return async (given) => {
     const ctx = partsOfContext(given);
     let result: unknown;

@@ -2,6 +2,7 @@ import type { Context } from '../../dispatch/context.ts';
 import { partsOfContext } from '../../dispatch/request-context.ts';
 import { encodeUrl } from '../../http/percent.ts';
 import { withBase } from '../../http/url.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import type { Markup } from '../html/markup.ts';
 import { attributes, html } from '../html/template.ts';
 import { wordsOf } from '../html/words.ts';
@@ -18,8 +19,10 @@ export interface LoadOptions {
 export async function load(
   ctx: Context<unknown>,
   path: string,
-  { signed, fallback }: LoadOptions = {},
+  options: LoadOptions = {},
 ): Promise<Markup> {
+  refuseUnknownOptions('load', options, ['signed', 'fallback']);
+  const { signed, fallback } = options;
   if (!/^\/(?![/\\])/.test(path)) {
     throw new TypeError(`load takes a path of this app, such as "/contact", not "${path}".`);
   }

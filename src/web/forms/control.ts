@@ -3,6 +3,7 @@ import type { Choice } from '../../db/schema/validator.ts';
 import type { Markup } from '../html/markup.ts';
 import { attributes, html } from '../html/template.ts';
 import type { Translator } from '../html/words.ts';
+import { comparable } from '../validators/field-value.ts';
 import { labelOf } from './display.ts';
 import { type Texts, textOf } from './input.ts';
 
@@ -14,7 +15,8 @@ export interface ControlState {
   readonly error: string | undefined;
   /** The stored value, where the control doesn't show it. */
   readonly stored: Markup | string | undefined;
-  readonly isEdit: boolean;
+  /** Whether an empty control keeps a stored value, so that a browser must not demand one. */
+  readonly mayStayEmpty: boolean;
   readonly attributes: Readonly<Record<string, unknown>> | undefined;
 }
 
@@ -35,12 +37,11 @@ export function renderControl(field: FieldParts, state: ControlState): Markup {
   const { type, options } = field.spec;
   const isLines = field.isList && !state.choices && type !== 'upload';
   const help = options.help ?? (isLines ? 'One on each line.' : undefined);
-  const mayStay = state.isEdit && (type === 'upload' || type === 'password');
   const isCheckbox = type === 'boolean' && !field.isList;
   const control = controlOf(field, state, {
     id,
     name: field.name,
-    required: options.required && !mayStay && !isCheckbox && !field.isList,
+    required: options.required && !state.mayStayEmpty && !isCheckbox && !field.isList,
     'aria-invalid': error !== undefined && 'true',
     'aria-describedby':
       [help && `${id}-help`, error && `${id}-error`].filter(Boolean).join(' ') || null,
@@ -88,8 +89,12 @@ function dropDown(
   common: Record<string, unknown>,
 ) {
   const offered = choices.map(({ value, label }) => ({ text: textOf(field, value), label }));
+  const onOffer = new Set(offered.map(({ text }) => comparable(field, text)));
+  const chosen = new Set(texts.map((text) => comparable(field, text)));
   // A stored value that is no longer on offer must not turn into another unnoticed.
-  const strays = texts.filter((text) => text !== '' && !offered.some((one) => one.text === text));
+  const strays = [...new Set(texts)].filter(
+    (text) => text !== '' && !onOffer.has(comparable(field, text)),
+  );
   const needsBlank = !field.isList && (!field.spec.options.required || !texts[0]);
   const all = [
     ...(needsBlank ? [{ text: '', label: '—' }] : []),
@@ -98,7 +103,7 @@ function dropDown(
   ];
   const options = all.map(
     ({ text, label }) =>
-      html`<option ${attributes({ value: text, selected: texts.includes(text) })}>${label}</option>`,
+      html`<option ${attributes({ value: text, selected: chosen.has(comparable(field, text)) })}>${label}</option>`,
   );
   return html`<select ${attributes({ multiple: field.isList, ...common })}>${options}</select>`;
 }

@@ -11,6 +11,7 @@ import type { Markup } from '../html/markup.ts';
 import { html } from '../html/template.ts';
 import { type Translator, wordsOf } from '../html/words.ts';
 import { choicesOf } from '../validators/field-check.ts';
+import { comparable } from '../validators/field-value.ts';
 
 export type AnyRow = Readonly<Record<string, unknown>>;
 
@@ -34,7 +35,12 @@ export async function displayRows(
   download?: Download,
 ): Promise<(Markup | string)[][]> {
   const T = wordsOf(ctx);
-  const labels = await Promise.all(fields.map((field) => labelsFor(ctx, field, rows)));
+  const labels = await Promise.all(
+    fields.map(async (field) => {
+      const choices = (await labelsFor(ctx, field, rows)) ?? [];
+      return new Map(choices.map(({ value, label }) => [comparable(field, value), label]));
+    }),
+  );
   return rows.map((row) =>
     fields.map((field, at) => {
       const value = row[field.name] ?? null;
@@ -45,7 +51,7 @@ export async function displayRows(
       if (type === 'upload')
         return fileLinks(field, items as string[], download?.(row, field.name));
       const labelFor = (item: unknown) =>
-        labels[at]?.find((one) => String(one.value) === String(item))?.label;
+        labels[at]?.size ? labels[at].get(comparable(field, item)) : undefined;
       const text = items.map((item) => labelFor(item) ?? plainText(field, item, T)).join(', ');
       return text.includes('\n') ? html`<span class="lines">${text}</span>` : text;
     }),
@@ -57,9 +63,9 @@ async function labelsFor(
   field: FieldParts,
   rows: readonly AnyRow[],
 ): Promise<readonly Choice[] | undefined> {
-  const { db } = ctx;
   const { target } = field;
   if (field.spec.options.represent || rows.length === 0) return undefined;
+  const { db } = ctx;
   if (!target) return choicesOf(field, { db, T: wordsOf(ctx) });
   const ids = [...new Set(rows.flatMap((row) => row[field.name] ?? []))] as number[];
   const { format } = target.options;

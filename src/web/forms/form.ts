@@ -4,17 +4,20 @@ import type { Row } from '../../db/schema/row-types.ts';
 import type { Fields, FieldsOf, Table } from '../../db/schema/table.ts';
 import type { Context } from '../../dispatch/context.ts';
 import { partsOfContext, type RequestContext } from '../../dispatch/request-context.ts';
-import { HttpError } from '../../http/errors.ts';
+import { HttpError, Redirect } from '../../http/errors.ts';
 import type { FormValues } from '../../http/values.ts';
 import { Markup } from '../html/markup.ts';
 import { wordsOf } from '../html/words.ts';
 import { checkCsrf } from '../session/csrf.ts';
 import { translated } from '../validators/rows.ts';
+import { checkPost } from './check.ts';
 import { type AnyRow, tableOf } from './display.ts';
-import { type Model, modelOf } from './model.ts';
+import { type Model, modelOf, writableFields } from './model.ts';
+import { admitPost } from './once.ts';
 import type { FormErrors, FormOptions } from './options.ts';
+import type { Written } from './post-marker.ts';
 import { renderForm } from './render.ts';
-import { checkPost, fingerprintOf, writePost } from './submit.ts';
+import { fingerprintOf, writePost } from './submit.ts';
 
 interface Outcome<Values> {
   /** Whether this request posted the form, and it was right. */
@@ -54,48 +57,88 @@ export async function form(
 ): Promise<Form> {
   const ctx = partsOfContext(given);
   const model = modelOf(source, options);
-  const record = await recordOf(ctx, model);
   const posted = await postTo(ctx, model);
-  const outcome = {
-    accepted: false,
-    deleted: false,
-    id: model.options.record,
-    values: {},
-    errors: {},
-  };
-  if (!posted) return Object.assign(await renderForm(ctx, model, { record }), outcome);
+  if (!posted) {
+    const markup = await renderForm(ctx, model, { record: await recordOf(ctx, model) });
+    return withOutcome(markup, { id: model.options.record });
+  }
 
+  const post = await admitPost(ctx);
+  if (post.first) return repeatedForm(ctx, model, posted, post.first);
+  try {
+    const made = await postedForm(ctx, model, posted);
+    if (made.accepted) post.accept({ id: made.id, deleted: made.deleted });
+    return made;
+  } catch (thrown) {
+    // `validate` has done the work itself, and the request will commit.
+    if (thrown instanceof Redirect) post.accept({ id: undefined, deleted: false });
+    throw thrown;
+  }
+}
+
+function withOutcome(markup: Markup, outcome: Partial<Outcome<AnyRow>>): Form {
+  const nothing = { accepted: false, deleted: false, id: undefined, values: {}, errors: {} };
+  return Object.assign(markup, nothing, outcome);
+}
+
+const deletedForm = (id: number | undefined) =>
+  withOutcome(new Markup(''), { accepted: true, deleted: true, id });
+
+async function postedForm(ctx: RequestContext, model: Model, posted: FormValues): Promise<Form> {
+  const { table, options } = model;
+  const record = await recordOf(ctx, model);
   const refuse = async (found: FormErrors, isStale = false) => {
     const errors = translated(found, wordsOf(ctx));
     ctx.response.status = isStale ? 409 : 422;
     const markup = await renderForm(ctx, model, { record, refused: { posted, errors, isStale } });
-    return Object.assign(markup, outcome, { errors });
+    return withOutcome(markup, { id: options.record, errors });
   };
   if (record && posted.first('_seen') !== fingerprintOf(model, record))
     return refuse({ '': STALE }, true);
   if (posted.first('_delete') !== undefined) {
     const problem = await deleteRecord(ctx, model);
-    if (problem) return refuse({ '': problem });
-    return Object.assign(new Markup(''), outcome, { accepted: true, deleted: true });
+    return problem ? refuse({ '': problem }) : deletedForm(options.record);
   }
 
-  const submission = await checkPost(ctx, model, posted);
-  const isRight = () => Object.keys(submission.errors).length === 0;
-  const { table } = model;
+  const submission = await checkPost(ctx, model, posted, record);
+  const { values, errors } = submission;
+  const isRight = () => Object.keys(errors).length === 0;
+  if (isRight()) await options.validate?.(values, errors);
   const id =
     table && isRight() ? await writePost(ctx, model, table, record, submission) : undefined;
-  if (!isRight()) return refuse(submission.errors);
+  if (!isRight()) return refuse(errors);
   // The last word, on the row as it will be committed. A 404 rolls the request back.
   const written = await recordOf(ctx, model, id);
   const markup = await renderForm(ctx, model, { record: record && written });
-  return Object.assign(markup, outcome, { accepted: true, id, values: submission.values });
+  return withOutcome(markup, { accepted: true, id, values });
 }
 
-async function recordOf({ db }: Context<unknown>, { table, options }: Model, id = options.record) {
+/** As the first post left it. No error counts: a value may now clash with that post's own write. */
+async function repeatedForm(
+  ctx: RequestContext,
+  model: Model,
+  posted: FormValues,
+  { id, deleted }: Written,
+): Promise<Form> {
+  if (deleted) return deletedForm(id);
+  const written = await recordOf(ctx, model, id);
+  const record = model.options.record === undefined ? undefined : written;
+  const { input, values } = await checkPost(ctx, model, posted, record);
+  for (const { name, table, spec } of writableFields(model)) {
+    if (input[name] === undefined) continue;
+    if (written && table === model.table && spec.type !== 'upload') values[name] = written[name];
+    else if (!Object.hasOwn(values, name)) values[name] = input[name];
+  }
+  // Without a row, nothing else tells what it made of the values.
+  if (!written) await model.options.validate?.(values, {});
+  return withOutcome(await renderForm(ctx, model, { record }), { accepted: true, id, values });
+}
+
+async function recordOf(ctx: Context<unknown>, { table, options }: Model, id = options.record) {
   if (id === undefined) return undefined;
   if (!table) throw new TypeError('form: `record` needs a table. For loose fields, use `initial`.');
   const isThis = new ColumnParts(table.id).belongs(Number.isSafeInteger(id) ? [id] : []);
-  const [record] = await db.select(tableOf(table), {
+  const [record] = await ctx.db.select(tableOf(table), {
     where: options.where ? isThis.and(options.where) : isThis,
   });
   if (!record) throw new HttpError(404);

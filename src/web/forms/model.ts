@@ -1,6 +1,7 @@
 import type { Fields, Table } from '../../db/schema/table.ts';
 import { type FieldParts, PARTS, TableParts } from '../../db/schema/table-parts.ts';
-import type { FormOptions } from './options.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
+import { FORM_OPTIONS, type FormOptions } from './options.ts';
 
 export interface Control {
   readonly field: FieldParts;
@@ -17,6 +18,7 @@ export interface Model {
 }
 
 export function modelOf(source: Table | Fields, options: FormOptions): Model {
+  refuseUnknownOptions('form', options, FORM_OPTIONS);
   const table = PARTS in source ? (source as Table)[PARTS] : undefined;
   const own = table ?? new TableParts('form', source as Fields, {});
   const extra = new TableParts('form', options.extra ?? {}, {}).columns;
@@ -26,8 +28,8 @@ export function modelOf(source: Table | Fields, options: FormOptions): Model {
     throw new TypeError(`form: there is no field "${name}". There are ${own.fieldNames}.`);
   };
   // A misspelt flag would leave a field open.
-  for (const name in { ...options.readable, ...options.writable, ...options.choices })
-    fieldNamed(name);
+  const { readable, writable, choices, attributes } = options;
+  for (const name in { ...readable, ...writable, ...choices, ...attributes }) fieldNamed(name);
   const twin = extra.find(({ name }) => own.field(name));
   if (twin) throw new TypeError(`form: the extra field ${twin.name} has the name of another.`);
 
@@ -39,6 +41,10 @@ export function modelOf(source: Table | Fields, options: FormOptions): Model {
     : fields.map(({ name }) => name).join();
   const name = options.name === undefined ? subject : `${options.name}/${options.record ?? ''}`;
   return { table, name, controls, options };
+}
+
+export function writableFields({ controls }: Model): FieldParts[] {
+  return controls.flatMap(({ field, isWritable }) => (isWritable ? field : []));
 }
 
 function controlFor(field: FieldParts, options: FormOptions): Control | undefined {

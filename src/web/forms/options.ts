@@ -37,3 +37,25 @@ export interface FormOptions<Values = AnyRow, Extra extends Fields = Fields> {
   attributes?: ByField<Values, Readonly<Record<string, unknown>>> | undefined;
   download?: Download<Values & { id: number }> | undefined;
 }
+
+export const FORM_OPTIONS: readonly (keyof FormOptions)[] = [
+  'record',
+  'where',
+  'fields',
+  'readable',
+  'writable',
+  'readOnly',
+  'values',
+  'initial',
+  'extra',
+  'choices',
+  'deletable',
+  'validate',
+  'name',
+  'submit',
+  'attributes',
+  'download',
+];
+
+/** Among a form's options, it lets every post count. Logging in again is no mistake. */
+export const REPEATABLE = Symbol('repeatable');

@@ -8,10 +8,12 @@ import { csrfToken } from '../session/csrf.ts';
 import { choicesOf } from '../validators/field-check.ts';
 import { renderControl } from './control.ts';
 import { type AnyRow, displayRows, labelOf } from './display.ts';
-import { initialTexts, postedTexts } from './input.ts';
+import { checkContextOf, initialTexts, postedTexts, showsStored } from './input.ts';
 import type { Control, Model } from './model.ts';
-import type { FormErrors } from './options.ts';
+import { onceInput } from './once.ts';
+import { type FormErrors, REPEATABLE } from './options.ts';
 import { fingerprintOf } from './submit.ts';
+import { isUntouched } from './untouched.ts';
 
 export interface FormState {
   readonly record: AnyRow | undefined;
@@ -62,6 +64,7 @@ export async function renderForm(
   const submit = options.submit ?? (model.table ? 'Save' : 'Submit');
   return html`<form ${attributes({ method: 'post', action, enctype: hasFiles && 'multipart/form-data' })}>
 ${Object.entries(hidden).map(([key, value]) => value && html`<input type="hidden" name="${key}" value="${value}">`)}
+${!(REPEATABLE in options) && onceInput(ctx)}
 ${refused && alerts.map((message) => html`<p class="error" role="alert">${message}</p>`)}
 ${parts}
 <div class="actions"><button>${T(submit)}</button>${
@@ -83,25 +86,22 @@ async function renderField(
   if (!isWritable)
     return html`<div class="field"><b>${T(labelOf(field))}</b><p>${shown || '—'}</p></div>`;
   const initial = initialTexts(ctx, field, model, record);
-  const texts = refused ? postedTexts(field, refused.posted) : initial;
-  const differs =
-    field.kind === 'boolean'
-      ? texts.length !== initial.length
-      : texts.join('\n') !== initial.join('\n');
+  const { record: id, choices: narrowers, attributes: given } = model.options;
+  const choices = await choicesOf(field, checkContextOf(ctx, model), narrowers?.[name]);
+  const look = { isDropDown: choices !== undefined, attributes: given?.[name] };
+  const posted = refused && postedTexts(field, refused.posted);
+  const isChanged = posted !== undefined && !isUntouched(field, initial, posted, look);
   const isDisputed =
-    refused?.isStale && differs && field.table === model.table && spec.type !== 'password';
+    refused?.isStale && isChanged && field.table === model.table && spec.type !== 'password';
+  const isUnseen = spec.type === 'upload' || spec.type === 'password';
   return renderControl(field, {
     T,
     id: `${model.name}-${name}`.replace(/[^\w-]+/g, '-'),
-    texts,
-    choices: await choicesOf(
-      field,
-      { db: ctx.db, T, id: model.options.record },
-      model.options.choices?.[name],
-    ),
+    texts: isChanged ? posted : initial,
+    choices,
     error: refused?.errors[name],
     stored: spec.type === 'upload' ? shown : isDisputed ? shown || '—' : undefined,
-    isEdit: record !== undefined,
-    attributes: model.options.attributes?.[name],
+    mayStayEmpty: isUnseen ? id !== undefined : showsStored(field, model) && initial[0] === '',
+    attributes: look.attributes,
   });
 }

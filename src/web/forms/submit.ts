@@ -1,63 +1,27 @@
-/** Checks a post, and writes it. */
+/** Writes a post that has been checked. */
 
 import { DataError, DuplicateError } from '../../db/errors.ts';
 import { ColumnParts } from '../../db/query/column.ts';
 import { clauseFor, fieldsIn } from '../../db/query/condition.ts';
 import { matcherFor } from '../../db/query/matches.ts';
-import { toValue } from '../../db/schema/convert.ts';
+import { toOperand } from '../../db/schema/convert.ts';
 import type { FieldParts, TableParts } from '../../db/schema/table-parts.ts';
 import { editFor, newRow } from '../../db/unit/row-values.ts';
 import type { RequestContext } from '../../dispatch/request-context.ts';
 import { toJson } from '../../http/json.ts';
-import type { FormValues, UploadedFile } from '../../http/values.ts';
-import { wordsOf } from '../html/words.ts';
+import type { UploadedFile } from '../../http/values.ts';
 import { nodeCrypto } from '../session/secrets.ts';
 import { saveUpload } from '../uploads/save.ts';
-import { checkField } from '../validators/field-check.ts';
 import { fieldErrorsOf, namesIn } from '../validators/rows.ts';
+import type { Submission } from './check.ts';
 import { type AnyRow, tableOf } from './display.ts';
-import { inputOf, writeContextOf } from './input.ts';
-import type { Model } from './model.ts';
-import type { FormErrors } from './options.ts';
-
-export interface Submission {
-  readonly values: Record<string, unknown>;
-  readonly errors: FormErrors;
-}
-
-const writableFields = ({ controls }: Model) =>
-  controls.flatMap(({ field, isWritable }) => (isWritable ? field : []));
+import { writeContextOf } from './input.ts';
+import { type Model, writableFields } from './model.ts';
 
 /** Of what the form could overwrite, so that a change to any other field is no conflict. */
 export function fingerprintOf(model: Model, record: AnyRow): string {
   const fields = writableFields(model).filter(({ spec }) => spec.type !== 'password');
   return nodeCrypto().hash('sha256', toJson(fields.map(({ name }) => record[name])), 'base64url');
-}
-
-/** Reads the writable fields alone, so nothing else that is posted can reach a row. */
-export async function checkPost(ctx: RequestContext, model: Model, posted: FormValues) {
-  const { db } = ctx;
-  const T = wordsOf(ctx);
-  const { record: id, choices, validate } = model.options;
-  const fields = writableFields(model);
-  const input = Object.fromEntries(
-    fields.map((field) => [field.name, inputOf(field, posted, id !== undefined, T.language)]),
-  );
-  const { values, errors }: Submission = { values: {}, errors: {} };
-  for (const field of fields.filter(({ name }) => input[name] !== undefined)) {
-    const result = await checkField(field, input[field.name], { db, id, input, T });
-    if (result.error !== undefined) errors[field.name] = result.error;
-    else values[field.name] = result.value;
-
-    const [allowed, target] = [choices?.[field.name], field.target];
-    const ids = new Set([values[field.name] ?? []].flat());
-    if (!allowed || !target || ids.size === 0) continue;
-    const where = new ColumnParts(target.id).belongs(ids).and(allowed);
-    if ((await db.count(tableOf(target), where)) < ids.size)
-      errors[field.name] = 'Choose from the list';
-  }
-  if (Object.keys(errors).length === 0) await validate?.(values, errors);
-  return { values, errors };
 }
 
 /** Gives the row's id, or adds to the errors. */
@@ -71,7 +35,10 @@ export async function writePost(
   const row: Record<string, unknown> = {};
   for (const { field, isWritable } of controls) {
     if (!isWritable || field.table !== table || values[field.name] === undefined) continue;
-    row[field.name] = await storable(ctx, field, values[field.name]);
+    const value = await storable(ctx, field, values[field.name]);
+    const isStored = record !== undefined && toJson(value) === toJson(record[field.name]);
+    // What is left out keeps its stored form, unless `onUpdate` would then replace it.
+    if (!isStored || field.spec.options.onUpdate !== undefined) row[field.name] = value;
   }
   Object.assign(row, options.values);
   try {
@@ -115,9 +82,13 @@ function staysWithin(
   const matches = matcherFor(clause);
   if (!record) return matches(newRow(table, 0, row, context));
   const fields = [table.id, ...table.columns];
-  const stored = fields.map((field) => [
-    field.name,
-    record[field.name] === null ? null : toValue(field, record[field.name]),
-  ]);
+  const stored = fields.map((field) => [field.name, asStored(field, record[field.name])]);
   return matches(editFor(table, row, context).apply(Object.fromEntries(stored)));
+}
+
+/** Of any length: it may have been written under other rules. */
+function asStored(field: FieldParts, value: unknown) {
+  if (value === null) return null;
+  if (!field.isList) return toOperand(field, value);
+  return (value as unknown[]).map((item) => toOperand(field, item));
 }

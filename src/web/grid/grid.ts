@@ -2,13 +2,14 @@ import type { Table } from '../../db/schema/table.ts';
 import { partsOfTable } from '../../db/schema/table-parts.ts';
 import type { Context } from '../../dispatch/context.ts';
 import { partsOfContext } from '../../dispatch/request-context.ts';
+import { admitPost } from '../forms/once.ts';
 import type { Markup } from '../html/markup.ts';
 import { html } from '../html/template.ts';
 import { takeFlashes } from '../session/session.ts';
 import { addressOf } from './address.ts';
 import { Level } from './level.ts';
 import { listPage } from './list.ts';
-import type { AnySettings, GridOptions } from './options.ts';
+import { type AnySettings, checkSettings, type GridOptions } from './options.ts';
 import { createPage, deletePage, editPage, viewPage } from './record.ts';
 
 /** Put it in a layout to show it. */
@@ -40,6 +41,7 @@ export async function grid(
   table: Table,
   options: object = {},
 ): Promise<Grid> {
+  checkSettings(options);
   const ctx = partsOfContext(given);
   ctx.response.isPersonal = true;
   let level = new Level(ctx, partsOfTable(table), options as AnySettings);
@@ -67,6 +69,8 @@ async function pageOf(level: Level): Promise<Page> {
   for (const [name, heading, render] of ROW_PAGES) {
     const id = query.first(name);
     if (id === undefined) continue;
+    // First, since the post that this one repeats may have deleted the row.
+    if (name !== 'view') await admitPost(level.ctx);
     const row = await level.find(id);
     return { heading: T(heading, { name: level.nameOf(row) }), body: await render(level, row) };
   }

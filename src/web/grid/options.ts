@@ -2,8 +2,9 @@ import type { Column } from '../../db/query/column.ts';
 import type { Filter } from '../../db/query/options.ts';
 import type { Row } from '../../db/schema/row-types.ts';
 import type { Table } from '../../db/schema/table.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import type { AnyRow, Download } from '../forms/display.ts';
-import type { FormOptions } from '../forms/options.ts';
+import { FORM_OPTIONS, type FormOptions } from '../forms/options.ts';
 
 type Rule<Subject> = boolean | ((row: Subject) => boolean | Promise<boolean>) | undefined;
 
@@ -49,4 +50,27 @@ export interface AnySettings extends TableSettings {
 
 export interface AnyChild extends AnySettings {
   via: Column;
+}
+
+const OPTIONS: readonly (keyof AnySettings)[] = [
+  'title',
+  'where',
+  'orderBy',
+  'columns',
+  'pageSize',
+  'search',
+  'values',
+  'may',
+  'form',
+  'download',
+  'links',
+  'children',
+];
+
+/** Of every level and form, and not only of the page that the visitor is on. */
+export function checkSettings(settings: AnySettings, known: readonly string[] = OPTIONS): void {
+  refuseUnknownOptions('grid', settings, known);
+  refuseUnknownOptions("A grid's may", settings.may, ['create', 'edit', 'delete']);
+  refuseUnknownOptions("A grid's form", settings.form, FORM_OPTIONS);
+  for (const child of settings.children ?? []) checkSettings(child, ['via', ...OPTIONS]);
 }

@@ -4,6 +4,7 @@ import { BrokenReferenceError, LimitError } from '../../db/errors.ts';
 import { HttpError, redirect } from '../../http/errors.ts';
 import { type AnyRow, tableOf } from '../forms/display.ts';
 import { type Form, form } from '../forms/form.ts';
+import { admitPost, onceInput } from '../forms/once.ts';
 import type { FormOptions } from '../forms/options.ts';
 import type { Markup } from '../html/markup.ts';
 import { html } from '../html/template.ts';
@@ -48,7 +49,10 @@ export async function deletePage(level: Level, row: AnyRow): Promise<Markup> {
   if (posted && (posted.first('_form') ?? name) === name) {
     await checkCsrf(ctx, name, posted.first('_token'));
     const problem = await deleteRow(level, row);
-    if (!problem) return finish(level, 'Deleted.');
+    if (!problem) {
+      (await admitPost(ctx)).accept({ id: row.id as number, deleted: true });
+      return finish(level, 'Deleted.');
+    }
     ctx.response.status = 422;
     return html`<p class="error" role="alert">${T(problem)}</p>
 <p><a href="${level.link()}">${T('Back to the list')}</a></p>`;
@@ -57,7 +61,7 @@ export async function deletePage(level: Level, row: AnyRow): Promise<Markup> {
   const titles = going.map(({ title }) => title).join(', ');
   return html`<form method="post" action="${level.link({ delete: row.id as number })}">
 <input type="hidden" name="_form" value="${name}">
-<input type="hidden" name="_token" value="${await csrfToken(ctx, name)}">
+<input type="hidden" name="_token" value="${await csrfToken(ctx, name)}">${onceInput(ctx)}
 <p>${T('Do you want to delete “{name}”?', { name: level.nameOf(row) })}</p>
 ${going.length > 0 && html`<p>${T('These go with it: {titles}.', { titles })}</p>`}
 <div class="actions"><button class="danger">${T('Delete')}</button>

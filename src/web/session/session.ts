@@ -1,5 +1,6 @@
 import type { Context, Middleware } from '../../dispatch/context.ts';
 import { partsOfContext, type RequestContext } from '../../dispatch/request-context.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { cookieKeeper } from './cookie-keeper.ts';
 import { databaseKeeper } from './database-keeper.ts';
 import { OpenSession, type Session, type SessionSettings } from './open-session.ts';
@@ -19,10 +20,9 @@ const settingsOf = new WeakMap<RequestContext, SessionSettings>();
 const opened = new WeakMap<RequestContext, Promise<OpenSession>>();
 
 /** Middleware that says how sessions are kept. It does nothing until one is asked for. */
-export function sessions({
-  store = 'cookie',
-  maxAge = FORTNIGHT,
-}: SessionOptions = {}): Middleware {
+export function sessions(options: SessionOptions = {}): Middleware {
+  refuseUnknownOptions('sessions', options, ['store', 'maxAge']);
+  const { store = 'cookie', maxAge = FORTNIGHT } = options;
   if (store !== 'cookie' && store !== 'database') {
     throw new TypeError(`sessions: the store is 'cookie' or 'database', not '${store}'.`);
   }
@@ -38,12 +38,15 @@ export function sessions({
   };
 }
 
+function loadSession(ctx: RequestContext): Promise<OpenSession> {
+  return OpenSession.load(ctx, settingsOf.get(ctx) ?? { keeper: cookieKeeper, maxAge: FORTNIGHT });
+}
+
 export function openSession(given: Context<unknown>): Promise<OpenSession> {
   const ctx = partsOfContext(given);
   const known = opened.get(ctx);
   if (known) return known;
-  const settings = settingsOf.get(ctx) ?? { keeper: cookieKeeper, maxAge: FORTNIGHT };
-  const loading = OpenSession.load(ctx, settings);
+  const loading = loadSession(ctx);
   opened.set(ctx, loading);
   ctx.response.isPersonal = true;
   ctx.beforeCommit(async () => (await loading).save());
@@ -66,4 +69,17 @@ export async function flash(ctx: Context<unknown>, text: string): Promise<void> 
 /** Gives each message once. */
 export async function takeFlashes(ctx: Context<unknown>): Promise<string[]> {
   return (await openSession(ctx)).flashes.splice(0);
+}
+
+/** The messages that this request leaves for a later page. It opens no session to find none. */
+export async function waitingFlashes(ctx: RequestContext): Promise<string[]> {
+  return (await opened.get(ctx))?.flashes ?? [];
+}
+
+/** Saves at once those of the messages that aren't waiting, and no other change of this request's. */
+export async function flashAgain(ctx: RequestContext, texts: readonly string[]): Promise<void> {
+  if (texts.length === 0) return;
+  const current = await loadSession(ctx);
+  current.flashes.push(...texts.filter((text) => !current.flashes.includes(text)));
+  await ctx.inOwnUnit(() => current.save());
 }

@@ -5,6 +5,7 @@ import { encodeUrl, pathSegments } from '../../http/percent.ts';
 import { withBase } from '../../http/url.ts';
 import { parseUrlEncoded } from '../../http/url-encoded.ts';
 import type { Pair } from '../../http/values.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { wordsOf } from '../html/words.ts';
 import { openSession } from './session.ts';
 import { isSigned, sign } from './signing.ts';
@@ -20,6 +21,7 @@ const PARAMETER = '_signature';
 
 /** Adds a signature over the path and query of one of the app's URLs. */
 export async function signUrl(given: Context<unknown>, url: string, options: SignOptions = {}) {
+  refuseUnknownOptions('signUrl', options, ['expiresIn', 'forSession']);
   const ctx = partsOfContext(given);
   const { base } = ctx.incoming;
   const [, origin = '', written, query = '', hash = ''] =

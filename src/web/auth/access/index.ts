@@ -2,6 +2,7 @@ import type { Db } from '../../../db/api.ts';
 import type { Condition } from '../../../db/query/condition.ts';
 import type { Table } from '../../../db/schema/table.ts';
 import type { Action, Context } from '../../../dispatch/context.ts';
+import { refuseUnknownOptions } from '../../../options/known.ts';
 import { type Grantee, Groups } from './groups.ts';
 import { Permissions, type Scope } from './permissions.ts';
 import { type AccessTables, accessTables } from './tables.ts';
@@ -86,11 +87,14 @@ export function defineAccess<User extends WithId>(
     readable: (ctx, table) => access.accessible(ctx, 'read', table),
     requireMembership: (role, action) =>
       guard((ctx, user) => groups.has(ctx.db, user.id, role), action),
-    requirePermission: (name, table, action, { record } = {}) =>
-      guard(
+    requirePermission(name, table, action, options = {}) {
+      refuseUnknownOptions('requirePermission', options, ['record']);
+      const { record } = options;
+      return guard(
         (ctx, user) => permissions.has(ctx.db, user.id, { name, table }, record?.(ctx)),
         action,
-      ),
+      );
+    },
     allow: (name, table) => (ctx, row) => access.hasPermission(ctx, name, table, row.id),
   };
   return access;

@@ -2,6 +2,7 @@ import { field } from '../../../db/schema/field.ts';
 import type { Context } from '../../../dispatch/context.ts';
 import { redirect } from '../../../http/errors.ts';
 import { form } from '../../forms/form.ts';
+import { REPEATABLE } from '../../forms/options.ts';
 import { html } from '../../html/template.ts';
 import { checkCsrf } from '../../session/csrf.ts';
 import { checkCredentials, throttleClient } from '../credentials.ts';
@@ -10,7 +11,7 @@ import type { Settings } from '../settings.ts';
 import { isOpen } from '../standing.ts';
 import { logEvent } from '../tables.ts';
 import { currentAccount, logIn, logOut } from '../visitor.ts';
-import { EMAIL, nextOf, OLD_PASSWORD, page, pageLink, passwordField } from './page.ts';
+import { EMAIL, forgotLink, nextOf, OLD_PASSWORD, page, pageLink, passwordField } from './page.ts';
 
 export async function login(ctx: Context, settings: Settings) {
   // One message for all: else registering an address and trying it would tell if it was taken.
@@ -24,6 +25,7 @@ export async function login(ctx: Context, settings: Settings) {
     ctx,
     { email, password: passwordField('Password') },
     {
+      ...{ [REPEATABLE]: true },
       name: 'login',
       submit: 'Log in',
       attributes: { email: EMAIL, password: OLD_PASSWORD },
@@ -42,8 +44,8 @@ export async function login(ctx: Context, settings: Settings) {
     },
   );
   if (made.accepted) return redirect(nextOf(ctx) ?? ctx.url('/'));
-  const body = html`${made}<p>${pageLink(ctx, 'register', 'Register')} ·
-${pageLink(ctx, 'forgot', 'Forgot your password?')}</p>`;
+  const forgot = forgotLink(ctx, settings);
+  const body = html`${made}<p>${pageLink(ctx, 'register', 'Register')}${forgot && [' · ', forgot]}</p>`;
   return page(ctx, settings, 'Log in', body);
 }
 

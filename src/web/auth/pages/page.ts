@@ -9,6 +9,7 @@ import { html } from '../../html/template.ts';
 import { wordsOf } from '../../html/words.ts';
 import { flash, takeFlashes } from '../../session/session.ts';
 import { isEmail } from '../../validators/index.ts';
+import { canMail } from '../mail.ts';
 import type { Settings } from '../settings.ts';
 
 const SHORTEST_PASSWORD = 8;
@@ -59,4 +60,9 @@ export function pageUrl(ctx: Context, action: string): string {
 
 export function pageLink(ctx: Context, action: string, text: string): Markup {
   return html`<a href="${pageUrl(ctx, action)}">${wordsOf(ctx)(text)}</a>`;
+}
+
+/** A link to the page that mails a new password's link. Nothing, if no mail can be sent. */
+export function forgotLink(ctx: Context, { mail }: Settings, text = 'Forgot your password?') {
+  return canMail(ctx, mail) && pageLink(ctx, 'forgot', text);
 }

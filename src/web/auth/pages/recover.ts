@@ -1,10 +1,12 @@
 import type { Context } from '../../../dispatch/context.ts';
+import { HttpError } from '../../../http/errors.ts';
 import { form } from '../../forms/form.ts';
 import { html } from '../../html/template.ts';
 import { wordsOf } from '../../html/words.ts';
 import { forgetGuesses, storePassword, throttleClient } from '../credentials.ts';
 import { mailReset, throttleMail } from '../letters.ts';
 import { accountOfLink } from '../links.ts';
+import { canMail } from '../mail.ts';
 import type { Settings } from '../settings.ts';
 import { isOpen, onceVerified } from '../standing.ts';
 import { type Account, findAccount, logEvent } from '../tables.ts';
@@ -13,15 +15,16 @@ import {
   checkNewPassword,
   EMAIL,
   emailField,
+  forgotLink,
   leave,
   NEW_PASSWORD,
   page,
-  pageLink,
   pageUrl,
   passwordField,
 } from './page.ts';
 
 export async function forgot(ctx: Context, settings: Settings) {
+  if (!canMail(ctx, settings.mail)) throw new HttpError(404);
   const made = await form(
     ctx,
     { email: emailField() },
@@ -77,7 +80,8 @@ export async function admit(ctx: Context, settings: Settings, account: Account, 
 export function deadLink(ctx: Context, settings: Settings) {
   ctx.response.status = 403;
   const T = wordsOf(ctx);
+  const again = forgotLink(ctx, settings, 'Ask for a new one');
   const body = html`<p>${T('It has been used, has expired or is incomplete.')}
-${pageLink(ctx, 'forgot', 'Ask for a new one')}.</p>`;
+${again && [again, '.']}</p>`;
   return page(ctx, settings, 'This link does not work', body);
 }

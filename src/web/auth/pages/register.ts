@@ -13,6 +13,7 @@ import { type Account, findAccount, logEvent } from '../tables.ts';
 import {
   checkNewPassword,
   EMAIL,
+  forgotLink,
   leave,
   NEW_PASSWORD,
   OLD_PASSWORD,
@@ -99,6 +100,6 @@ export async function verify(ctx: Context, settings: Settings) {
     },
   );
   if (account) return admit(ctx, settings, account, 'Email verified');
-  const body = html`${made}<p>${pageLink(ctx, 'forgot', 'Forgot your password?')}</p>`;
+  const body = html`${made}<p>${forgotLink(ctx, settings)}</p>`;
   return page(ctx, settings, 'Confirm your email', body);
 }
