@@ -12,6 +12,7 @@ import { CommandError } from '../command.ts';
 import { JAVASCRIPT } from '../packages.ts';
 import type { Project } from '../project.ts';
 import { ownFilesToLeave, Partition } from '../unbundled/partition.ts';
+import { partitionPlugin } from '../unbundled/partition-plugin.ts';
 import { bundledOwnFiles, Tracer } from '../unbundled/trace.ts';
 import { type Compiled, LAZY_REQUIRE, ownIsobar } from './compile.ts';
 import { decoratorCompiler } from './decorators.ts';
@@ -49,7 +50,7 @@ function loadOptions(
         path: locate(file, kind !== 'require-call'),
         external: true,
       })),
-      partition.plugin(locate),
+      partitionPlugin(partition, locate),
     ],
   });
   return { ...options, banner: { js: LAZY_REQUIRE } };

@@ -15,6 +15,7 @@ import { filesAt, fromFolder } from '../unbundled/files.ts';
 import { Layout } from '../unbundled/layout.ts';
 import { binariesFor, listedFiles, wholeFolders } from '../unbundled/listed.ts';
 import { ownFilesToLeave, Partition } from '../unbundled/partition.ts';
+import { partitionPlugin } from '../unbundled/partition-plugin.ts';
 import { bundledOwnFiles, dependenciesAmong, type Trace, Tracer } from '../unbundled/trace.ts';
 
 export interface AppCode {
@@ -58,7 +59,7 @@ export async function compileAppCode(project: Project, app: AppParts): Promise<A
           kind === 'require-call' ? { path, namespace: 'isobar' } : { path, external: true },
         ),
         requiredIsobar,
-        partition.plugin((file) => (layout ? `./${layout.placeOf(file)}` : file)),
+        partitionPlugin(partition, (file) => (layout ? `./${layout.placeOf(file)}` : file)),
       ],
     });
 

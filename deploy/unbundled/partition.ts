@@ -4,11 +4,9 @@
  */
 
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
 import { basename, join, resolve } from 'node:path';
-import type { BuildOptions, Metafile, OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
+import type { BuildOptions, Metafile } from 'esbuild';
 import { type Compiled, CompileError, compile } from '../app/compile.ts';
-import { resolvePlainly } from '../app/resolve-plainly.ts';
 import {
   isEsModule,
   isWithin,
@@ -20,8 +18,11 @@ import {
 import type { Project } from '../project.ts';
 import { type Obstacle, obstaclesIn } from './obstacles.ts';
 
-/** Express computes a require only for a view engine, which the bundle finds beside it. */
-const BUNDLED_ANYWAY = ['express'];
+/**
+ * Express computes a require only for a view engine, which the bundle finds beside it, and Hono
+ * only on Cloudflare.
+ */
+const BUNDLED_ANYWAY = ['express', 'hono'];
 
 /** In the app's own files, `sourcePlaces` and the tracer see to the others. */
 const OF_OWN_FILES: readonly Obstacle[] = [
@@ -52,20 +53,20 @@ export class Partition {
   /** The files of those that the last compilation imports. */
   readonly imported = new Set<string>();
   readonly #project: Project;
-  readonly #options: PartitionOptions;
+  readonly options: PartitionOptions;
   readonly #scanned = new Set<string>();
 
   constructor(project: Project, options: PartitionOptions) {
     this.#project = project;
-    this.#options = options;
+    this.options = options;
   }
 
   /** Whether Node loads this file. Data is always bundled. */
   isLeft(file: string): boolean {
-    if (!(JAVASCRIPT.test(file) || file.endsWith('.node')) || file === this.#project.appFile)
-      return false;
+    const isCode = JAVASCRIPT.test(file) || file.endsWith('.node');
+    if (!isCode || file === this.#project.appFile) return false;
     const folder = packageFolderOf(file);
-    if (folder && this.#options.leavesAllPackages) return true;
+    if (folder && this.options.leavesAllPackages) return true;
     return this.reasons.has(folder ?? file) || this.#isListed(file);
   }
 
@@ -114,62 +115,8 @@ export class Partition {
     return this.reasons.size > before;
   }
 
-  /** `locate` gives the specifier by which the output finds a file that Node loads. */
-  plugin(locate: (file: string, isImport: boolean) => string): Plugin {
-    return {
-      name: 'partition',
-      setup: (build) => {
-        build.onStart(() => this.imported.clear());
-        build.onResolve({ filter: /./, namespace: 'required' }, ({ path }) => ({
-          path,
-          external: true,
-        }));
-        build.onResolve({ filter: /./, namespace: 'renamed' }, ({ path }) => ({ path }));
-        build.onResolve({ filter: /./ }, async (args) => {
-          const isInPackage = packageFolderOf(args.importer) !== undefined;
-          const isInner = isInPackage && args.path.startsWith('.');
-          if (args.kind === 'entry-point' || isInner || isBuiltin(args.path)) return undefined;
-          const file = await resolvePlainly(build, args);
-          if (file) return this.#resolved(file, args, locate);
-          // An optional driver, say. As under Node, it fails only if that line is reached.
-          const isOptional = isInPackage && args.kind !== 'import-statement' && !args.pluginData;
-          return isOptional ? { path: args.path, external: true } : undefined;
-        });
-        build.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
-          contents: `module.exports = require(${JSON.stringify(path)});`,
-        }));
-        build.onLoad({ filter: /./, namespace: 'renamed' }, ({ pluginData: file }) => ({
-          contents: `module.exports = require(${JSON.stringify(file)})['module.exports'];`,
-        }));
-        build.onLoad({ filter: JAVASCRIPT, namespace: 'file' }, ({ path }) => {
-          this.#scan(path);
-          return undefined;
-        });
-      },
-    };
-  }
-
-  #resolved(
-    file: string,
-    args: OnResolveArgs,
-    locate: (file: string, isImport: boolean) => string,
-  ): OnResolveResult | undefined {
-    if (file.endsWith('.node')) this.leave(file, 'is native');
-    if (!this.isLeft(file)) {
-      const isRenamed = args.kind === 'require-call' && namesItsRequireResult(file);
-      return isRenamed
-        ? { path: `${file}.cjs`, namespace: 'renamed', pluginData: file }
-        : undefined;
-    }
-    this.imported.add(file);
-    if (args.kind === 'require-call') return { path: locate(file, false), external: true };
-    const keepsItsTurn = this.#options.leavesAllPackages && isForEffect(args);
-    if (isEsModule(file) || keepsItsTurn) return { path: locate(file, true), external: true };
-    // Node finds only some of CommonJS's names for an import. Through require, all are there.
-    return { path: locate(file, false), namespace: 'required' };
-  }
-
-  #scan(file: string): void {
+  /** Leaves a file that is being bundled, or its package, to Node if its code is unfit. */
+  scan(file: string): void {
     if (this.#scanned.has(file) || this.isLeft(file)) return;
     this.#scanned.add(file);
     const folder = packageFolderOf(file);
@@ -181,7 +128,7 @@ export class Partition {
       return;
     }
     const obstacle = obstacles.find((each) => OF_OWN_FILES.includes(each));
-    const { leavesOwnFiles } = this.#options;
+    const { leavesOwnFiles } = this.options;
     const mayBeLeft = leavesOwnFiles === 'CommonJS' ? !isEsModule(file) : leavesOwnFiles === 'all';
     if (obstacle && mayBeLeft && file !== this.#project.appFile) this.leave(file, obstacle);
   }
@@ -211,18 +158,6 @@ function keyOf(file: string): string {
 function isNative(folder: string): boolean {
   const signs = ['binding.gyp', 'src/binding.gyp', 'prebuilds', 'build/Release'];
   return signs.some((path) => existsSync(join(folder, path))) || 'napi' in manifestOf(folder);
-}
-
-/** Node gives require an ES module's export named "module.exports", and esbuild doesn't. */
-function namesItsRequireResult(file: string): boolean {
-  return JAVASCRIPT.test(file) && /\bas\s*['"]module\.exports['"]/.test(readFileSync(file, 'utf8'));
-}
-
-/** As `import 'dotenv/config'` is. It must run before the imports after it, which are hoisted. */
-function isForEffect({ importer, path }: OnResolveArgs): boolean {
-  if (!existsSync(importer)) return false;
-  const statements = readFileSync(importer, 'utf8').matchAll(/\bimport\s*['"]([^'"]+)/g);
-  return [...statements].some(([, specifier]) => specifier === path);
 }
 
 /** Whether Node could load one of the app's files, and those that it imports, as they are. */
