@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { DataError } from 'isobar/db';
 import { expect, test } from 'vitest';
+import { migrate } from '../../src/db/migrate/migrate.ts';
 import { anySchema } from '../db/model/random-schemas.ts';
 import { open } from '../db/open.ts';
 import { describeEachDatabase } from '../support/databases.ts';
@@ -53,23 +54,29 @@ function sortedRowsOf({ db }, schema, tables) {
 describeEachDatabase('any rows, after any changes of the schema', (server) => {
   test('come back from a backup and from a copy', { timeout: 300_000 }, async () => {
     const trial = async (first, rows, changes) => {
-      const last = changed(first, changes);
-      const [before, after] = [declare(first), declare(last)];
+      const { last, whole } = changed(first, changes);
+      const [before, after, again] = [first, last, whole].map(declare);
       const old = await open(server, before);
       await fill(old.db, first, before, rows);
       const early = await exported(old);
       const from = await open(server, after, { url: old.url });
-      const expected = [await rowsOf(from, after), await sortedRowsOf(from, last, after)];
-
-      for (const move of [MOVES.backup, MOVES.copy, (_, to) => restore(to, early)]) {
-        // A source without any of the app's tables is taken for a mistyped URL.
-        if (move === MOVES.copy && expected[0].flat().length === 0) continue;
+      const seenIn = async (database) => [
+        await rowsOf(database, after),
+        await sortedRowsOf(database, last, after),
+        await rowsOf(await open(server, again, { url: database.url }), again),
+      ];
+      const check = async (move) => {
         const to = await open(server, after);
         await move(from, to);
-        expect([await rowsOf(to, after), await sortedRowsOf(to, last, after)]).toEqual(expected);
-        const redeclared = await open(server, before, { url: to.url });
-        expect(await rowsOf(redeclared, before)).toEqual(await rowsOf(old, before));
-      }
+        expect(await seenIn(to)).toEqual(await seenIn(from));
+      };
+
+      await check((_, to) => restore(to, early));
+      await check(MOVES.backup);
+      // In a cloud, a migration would first wait for other instances.
+      if (server.name === 'sqlite') await migrate(from.store);
+      // A source without any of the app's tables is taken for a mistyped URL.
+      if ((await rowsOf(from, after)).flat().length > 0) await check(MOVES.copy);
     };
     const numRuns = server.name === 'sqlite' ? 20 : 3;
     const options = { seed: SEED, numRuns, endOnFailure: true };

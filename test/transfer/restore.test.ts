@@ -1,5 +1,6 @@
 import { DuplicateError, field, table } from 'isobar/db';
 import { describe, expect, test } from 'vitest';
+import { migrate } from '../../src/db/migrate/migrate.ts';
 import { column, insertAll, open, range } from '../db/open.ts';
 import { describeEachDatabase } from '../support/databases.ts';
 import { exported, MOVES, restore } from './restoring.ts';
@@ -84,6 +85,20 @@ describeEachDatabase('whatever is stored comes back', (server) => {
       await to.db.insert(tag, { code: 'x' });
     });
 
+    test('a renamed table and field, under their new names alone', async () => {
+      const todo = table('todo', { name: field.string({ unique: true }) }, { audit: true });
+      const title = field.string({ unique: true, renamedFrom: 'name' });
+      const task = table('task', { title }, { audit: true, renamedFrom: 'todo' });
+      const fill = async (db) => {
+        await db.insert(todo, { id: 1, name: 'a' });
+        await db.update(todo, 1, { name: 'b' });
+      };
+      const { from, to } = await moved([todo], fill, [task]);
+      expect(await exported(from)).not.toMatch(/"todo|"name"/);
+      expect((await to.db.history(task, 1)).map(({ row }) => row.title)).toEqual(['a', 'b']);
+      await expect(to.db.insert(task, { title: 'b' })).rejects.toThrow(DuplicateError);
+    });
+
     test('fields and tables that are no longer declared', async () => {
       const note = table('note', { text: field.string(), big: field.list(field.bigint()) });
       const gone = table(
@@ -133,6 +148,14 @@ describeEachDatabase('whatever is stored comes back', (server) => {
     expect(await to.db.select(task)).toMatchObject([{ title: 'a', hits: 5n, createdAt: null }]);
     expect((await to.db.history(task, 1))[0].row.title).toBe('first');
     expect(await exported(to)).not.toMatch(/"todo|"name"/);
+  });
+
+  test('a migration names restored rows that break a rule, although it ran before', async () => {
+    const todo = table('todo', { name: field.string({ length: 1 }) });
+    const to = await open(server, [todo]);
+    await migrate(to.store);
+    await restore(to, OLDER.replace('"a"', '"long"'));
+    expect(JSON.stringify(await migrate(to.store))).toContain('"ids":[1]');
   });
 
   test('a backup from before fields whose functions fail', async () => {

@@ -91,19 +91,21 @@ export function undeclaredIn(tables: readonly WholeTable[], schema: Schema): str
 
 /**
  * Enters the tables in the catalog, before their rows are loaded. No undeclared column becomes
- * ready, so the migration of a release that declares it again goes through its values.
+ * ready, and no rule counts as met, so that a later migration goes through the values.
  */
 export async function recordTables(store: Store, tables: readonly WholeTable[]): Promise<void> {
+  if (tables.length === 0) return;
   await store.register(tables.map(({ declared }) => declared));
-  for (const { name, undeclared } of tables) {
-    if (undeclared.length === 0) continue;
-    await (await store.catalog()).change((states) => {
-      const state = states[name] as TableState;
+  await (await store.catalog()).change((states) => {
+    const next: Record<string, TableState> = {};
+    for (const { name, undeclared } of tables) {
+      const state = next[name] ?? (states[name] as TableState);
       const known = state.columns.map((column) => column.name);
       const added = undeclared.filter((column) => !known.includes(column.name));
-      return { [name]: { ...state, columns: [...state.columns, ...added] } };
-    });
-  }
+      next[name] = { ...state, columns: [...state.columns, ...added], rulesMet: undefined };
+    }
+    return next;
+  });
 }
 
 /** The catalog's order depends on a database's past, and a backup's must not. */
