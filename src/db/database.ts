@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../options/known.ts';
 import type { Database, OpenDatabase } from './api.ts';
 import type { MigrateOptions } from './migrate/report.ts';
 import { DEFAULT_PROCESS_ROWS } from './query/budget.ts';
@@ -18,6 +19,7 @@ export interface DatabaseParts extends Database {
 
 export function database(options: DatabaseOptions): Database {
   const schema = new Schema(options?.tables);
+  refuseUnknownOptions('database', options, ['tables', 'processRows']);
   const { processRows = DEFAULT_PROCESS_ROWS } = options;
   if (!(processRows >= 1)) throw new TypeError('database(): processRows must be 1 or more.');
   const connect = (url: () => string) => new Store(schema, processRows, url);

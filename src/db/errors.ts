@@ -19,6 +19,9 @@ export class ValidationError extends DataError {
   readonly code = 'invalid';
 }
 
+/** More often a slip in the app's code than a visitor's doing, so a request logs it. */
+export class UnknownFieldError extends ValidationError {}
+
 /** Another row has this id, or this value in a unique field. */
 export class DuplicateError extends DataError {
   override name = 'DuplicateError';

@@ -1,5 +1,4 @@
-import { DataError } from '../db/errors.ts';
-import { UnknownFieldError } from '../db/unit/input.ts';
+import { DataError, UnknownFieldError } from '../db/errors.ts';
 import { HttpError } from '../http/errors.ts';
 import { headerOf, type Incoming, type Reply } from '../http/message.ts';
 import { Content, JSON_TYPE, PLAIN_TEXT, render } from '../http/render.ts';

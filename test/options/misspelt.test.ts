@@ -1,13 +1,14 @@
 import { defineApp, eventStream, HttpError } from 'isobar';
 import { memoryCache } from 'isobar/cache';
 import { createClient } from 'isobar/client';
-import { field, table } from 'isobar/db';
+import { database, field, table } from 'isobar/db';
 import { fetchHandler } from 'isobar/fetch';
 import { beautify, html, translations, view } from 'isobar/html';
 import { lambdaHandler } from 'isobar/lambda';
 import { readLog } from 'isobar/log';
 import { serve } from 'isobar/node';
 import { cors, expose, restApi, service } from 'isobar/services';
+import { download } from 'isobar/storage';
 import { testApp } from 'isobar/testing';
 import { expect, onTestFinished, test } from 'vitest';
 
@@ -40,6 +41,8 @@ test.each([
   ['names no field "txet"', () => expose(note, { GET: { fields: ['txet'] } })],
   ['names no field "owner"', () => expose(note, { POST: { values: { owner: 1 } } })],
   ['no option "timeout"', () => createClient('/call', { timeout: 1 })],
+  ['no option "processrows"', () => database({ tables: [], processrows: 1 })],
+  ['no option "allowed"', () => download(table('t', { f: field.upload() }).f, { allowed: 1 })],
   ['no option "count"', () => readLog(undefined, { count: 1 })],
   ['no option "basePath"', () => fetchHandler(app, { basePath: '/a' })],
   ['no option "streaming"', () => lambdaHandler(app, { streaming: true })],

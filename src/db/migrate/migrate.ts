@@ -1,5 +1,6 @@
 /** Brings the stored rows up to the declared tables, while any release of the app runs. */
 
+import { refuseUnknownOptions } from '../../options/known.ts';
 import type { Backend } from '../backends/backend.ts';
 import { type Catalog, LEASE_MS, type TableStates } from '../catalog/catalog.ts';
 import { checkKind, checkKinds } from '../catalog/shape.ts';
@@ -22,10 +23,7 @@ export async function migrate(
   store: Store,
   options: MigrateOptions = {},
 ): Promise<MigrationReport> {
-  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown) {
-    throw new TypeError(`migrate has no option "${unknown}". It takes ${OPTIONS.join(', ')}.`);
-  }
+  refuseUnknownOptions('migrate', options, OPTIONS);
   const run: Run = { ...options, store, backend: await store.backend() };
   const catalog = await store.catalog();
   await catalog.reload();

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { MAX_PRECISION } from './decimal.ts';
 import type {
   FieldOptions,
@@ -30,13 +31,7 @@ const FORM_OPTIONS = ['requires', 'label', 'help', 'readable', 'writable', 'repr
 
 function declare(spec: FieldSpec, extraOptions: string[] = []): { [SPEC]: FieldSpec } {
   const known = [...STORAGE_OPTIONS, ...FORM_OPTIONS, ...extraOptions];
-  const unknown = Object.keys(spec.options).find((name) => !known.includes(name));
-  if (unknown) {
-    const builder = spec.isList ? 'list' : spec.type;
-    throw new TypeError(
-      `field.${builder} has no option "${unknown}". It takes ${known.join(', ')}.`,
-    );
-  }
+  refuseUnknownOptions(`field.${spec.isList ? 'list' : spec.type}`, spec.options, known);
   return { [SPEC]: spec };
 }
 

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../../options/known.ts';
 import { type Signature, signature } from '../audit/signature.ts';
 import { type Column, ColumnParts } from '../query/column.ts';
 import type { Field } from './field.ts';
@@ -69,12 +70,7 @@ export function declareTable<Declared extends Fields>(
   fields: Declared,
   options: TableOptions<keyof Declared & string> = {},
 ): TableWith<Declared> {
-  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown) {
-    throw new TypeError(
-      `table('${name}') has no option "${unknown}". It takes ${OPTIONS.join(', ')}.`,
-    );
-  }
+  refuseUnknownOptions(`table('${name}')`, options, OPTIONS);
   const parts = new TableParts(name, fields, options);
   const columns = [parts.id, ...parts.columns].map((field) => [field.name, new ColumnParts(field)]);
   return { ...Object.fromEntries(columns), [PARTS]: parts };

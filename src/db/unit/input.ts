@@ -1,4 +1,4 @@
-import { ValidationError } from '../errors.ts';
+import { UnknownFieldError, ValidationError } from '../errors.ts';
 import { present, toValue } from '../schema/convert.ts';
 import { describeGiven, isRecord } from '../schema/given.ts';
 import type { TableParts } from '../schema/table-parts.ts';
@@ -6,9 +6,6 @@ import { Increment } from './increment.ts';
 
 /** A row or some changes, as the app gave them. */
 export type Input = Readonly<Record<string, unknown>>;
-
-/** More often a slip in the app's code than a visitor's doing, so a request logs it. */
-export class UnknownFieldError extends ValidationError {}
 
 export function checkNames(table: TableParts, input: Input): void {
   if (!isRecord(input)) {

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from '../../options/known.ts';
 import type { Action } from '../context.ts';
 import { actionFor } from './guest.ts';
 import { serverGuest } from './server-guest.ts';
@@ -30,9 +31,8 @@ function absolutePath(path: string | URL): string {
 }
 
 function argsOf(options: MountServerOptions): readonly string[] {
-  const { args = [], ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown) throw new TypeError(`mountServer has no option "${unknown}". It takes args.`);
+  refuseUnknownOptions('mountServer', options, ['args']);
+  const { args = [] } = options;
   if (Array.isArray(args) && args.every((arg) => typeof arg === 'string')) return [...args];
   throw new TypeError("mountServer's args must be a list of strings, such as ['--quiet'].");
 }

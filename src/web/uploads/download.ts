@@ -10,6 +10,7 @@ import { discard } from '../../http/body.ts';
 import { HttpError, redirect } from '../../http/errors.ts';
 import type { ByteStream, FrontEnd } from '../../http/message.ts';
 import { Content } from '../../http/render.ts';
+import { refuseUnknownOptions } from '../../options/known.ts';
 import type { FileInfo, Storage } from '../../storage/storage.ts';
 import { type UploadColumn, uploadField } from './field.ts';
 import { presentationOf } from './presentation.ts';
@@ -27,6 +28,7 @@ export function download<Of extends Table>(
   column: UploadColumn<Of>,
   options: DownloadOptions<Of>,
 ): Action {
+  refuseUnknownOptions('download', options, ['allow']);
   const field = uploadField(column);
   const table = { [PARTS]: field.table } as Table;
   return async (ctx) => {
