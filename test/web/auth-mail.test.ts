@@ -1,14 +1,13 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { text } from 'node:stream/consumers';
 import { defineApp, HttpError } from 'isobar';
 import { fetchHandler } from 'isobar/fetch';
 import { logging } from 'isobar/log';
 import { testApp } from 'isobar/testing';
-import { SMTPServer } from 'smtp-server';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { LENT } from '../../handlers/shared/database-url.ts';
 import { sendAfterCommit } from '../../src/web/auth/mail.ts';
+import { mailbox } from '../support/mailbox.ts';
 
 afterEach(() => void vi.unstubAllEnvs().unstubAllGlobals());
 
@@ -19,22 +18,6 @@ async function urlOf(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   return `smtp://app:p%40ss@127.0.0.1:${server.address().port}`;
-}
-
-async function mailbox() {
-  const received = [];
-  const smtp = new SMTPServer({
-    disabledCommands: ['STARTTLS'],
-    allowInsecureAuth: true,
-    disableReverseLookup: true,
-    onAuth: ({ username, password }, _, done) => done(null, { user: `${username} ${password}` }),
-    async onData(stream, { envelope, user }, done) {
-      const to = envelope.rcptTo.map(({ address }) => address);
-      received.push({ user, to, source: await text(stream) });
-      done();
-    },
-  });
-  return { received, url: await urlOf(smtp.server) };
 }
 
 function site(options, mail = MAIL) {

@@ -1,5 +1,5 @@
 import type { Scalar, Value, Values } from '../schema/layout.ts';
-import { compareScalars } from '../schema/order.ts';
+import { compareScalars, equalityKey } from '../schema/order.ts';
 import type { Clause, Comparison, Test } from './condition.ts';
 import { likeMatcher } from './like.ts';
 
@@ -31,11 +31,8 @@ export function matcherFor(clause: Clause): Matcher {
 function valueTest(test: Test): (value: Value) => boolean {
   const { kind } = test.field;
   if (test.op === 'in') {
-    // Decimals are compared by value, since a field's scale may have changed since a row's write.
-    const isPlain = kind !== 'blob' && kind !== 'decimal';
-    const wanted = new Set(test.values);
-    const isWanted = (item: Scalar | null) =>
-      isPlain ? wanted.has(item) : test.values.some((one) => compareScalars(kind, one, item) === 0);
+    const wanted = new Set(test.values.map((value) => equalityKey(kind, value)));
+    const isWanted = (item: Scalar | null) => wanted.has(equalityKey(kind, item));
     return (value) => (Array.isArray(value) ? value.some(isWanted) : isWanted(value as Scalar));
   }
   if ('value' in test) {

@@ -1,6 +1,5 @@
 /** A unit's changes to one table, indexed on demand so that a query needn't go through them all. */
 
-import { sortableDecimal } from '../schema/decimal.ts';
 import {
   type ColumnLayout,
   indexOver,
@@ -8,7 +7,7 @@ import {
   type SortPart,
   type Values,
 } from '../schema/layout.ts';
-import { compareScalars } from '../schema/order.ts';
+import { compareScalars, equalityKey } from '../schema/order.ts';
 import type { Change } from '../unit/change.ts';
 import { type Clause, termsOf } from './condition.ts';
 import { matcherFor } from './matches.ts';
@@ -98,9 +97,11 @@ export class PendingRows {
   }
 
   #groupsFor(clause: Clause): Set<Values>[] | undefined {
-    if (clause.op === 'in' && clause.field.kind !== 'blob') {
+    if (clause.op === 'in') {
       const groups = this.#grouped(clause.field);
-      return clause.values.flatMap((value) => groups.get(keyOf(clause.field, value)) ?? []);
+      return clause.values.flatMap(
+        (value) => groups.get(equalityKey(clause.field.kind, value)) ?? [],
+      );
     }
     if (!('clauses' in clause)) return undefined;
     const options = clause.clauses.map((each) => this.#groupsFor(each));
@@ -112,7 +113,7 @@ export class PendingRows {
   #grouped(column: ColumnLayout): Map<unknown, Set<Values>> {
     return this.#caughtUp(this.#byValue, column.name, new Map(), (groups, row) => {
       for (const item of [row[column.name] ?? null].flat()) {
-        const key = keyOf(column, item as Scalar | null);
+        const key = equalityKey(column.kind, item as Scalar | null);
         groups.set(key, (groups.get(key) ?? new Set()).add(row));
       }
     });
@@ -152,10 +153,6 @@ export class PendingRows {
   #isCurrent(row: Values): boolean {
     return this.changes.get(row.id as number)?.values === row;
   }
-}
-
-function keyOf({ kind }: ColumnLayout, value: Scalar | null): unknown {
-  return kind === 'decimal' && value !== null ? sortableDecimal(value as string) : value;
 }
 
 function sizeOf(groups: readonly Set<Values>[]): number {

@@ -46,3 +46,9 @@ export function clipText(text: string, bytes: number): string {
 export function fillsIndex(text: string, bytes: number): boolean {
   return text.length * 3 >= bytes && Buffer.byteLength(text) >= bytes;
 }
+
+/** For a Set or Map. Decimals go by value, since a field's scale may have changed since a write. */
+export function equalityKey(kind: Kind, value: Scalar | null): unknown {
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('latin1');
+  return kind === 'decimal' && value !== null ? sortableDecimal(value as string) : value;
+}
