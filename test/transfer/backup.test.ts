@@ -120,7 +120,7 @@ describeEachDatabase('backups', (server) => {
   test('each fault is reported with line, column and cause, and nothing is written', async () => {
     const { db, store } = await open(server, [thing]);
     const backend = await store.backend();
-    backend.traits = { ...backend.traits, rowBytes: 5000 };
+    Object.defineProperty(backend, 'traits', { value: { ...backend.traits, rowBytes: 5000 } });
     for (const [from, to, problem] of [
       ['1e+21', '"many"', /^line 4, column ratio: .* finite number/],
       ['[2,"b",1', '[1,"b",1', /line 4, column id: an earlier row/],

@@ -106,7 +106,7 @@ describeDatabase('sqlite', 'from', (sqlite) => {
     );
     await from.db.update(tag, 850, { note: 'x'.repeat(6000) });
     const backend = await to.store.backend();
-    backend.traits = { ...backend.traits, rowBytes: 5000 };
+    Object.defineProperty(backend, 'traits', { value: { ...backend.traits, rowBytes: 5000 } });
     await expect(copy(from, to)).rejects.toThrow(/tag.*850/);
     await expect(copy(await tagged(sqlite, { 1: 'z' }), to)).rejects.toThrow('other data');
 
