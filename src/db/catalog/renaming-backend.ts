@@ -33,17 +33,15 @@ interface Translated extends Stored {
 const CLAIM = /^unique\/(\w+)\//;
 
 export class RenamingBackend implements Backend {
+  readonly traits: Traits;
   readonly #backend: Backend;
   readonly #renamings: () => Renamings;
   readonly #layouts = new WeakMap<Renaming, Map<Layout, Layout>>();
 
   constructor(backend: Backend, renamings: () => Renamings) {
+    this.traits = backend.traits;
     this.#backend = backend;
     this.#renamings = renamings;
-  }
-
-  get traits(): Traits {
-    return this.#backend.traits;
   }
 
   async get(keys: readonly Key[]): Promise<(Stored | undefined)[]> {
