@@ -18,6 +18,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // These install whole frameworks: see vitest.installs.config.ts.
     exclude: [...configDefaults.exclude, 'test/frameworks/**'],
+    globalSetup: 'test/support/global-setup.ts',
     // Most tests wait for a server or a child process, so no core needs to be kept free.
     maxWorkers: '100%',
     env: { AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' },

@@ -1,10 +1,10 @@
 /** The `isobar` command as users get it: compiled, and run as a process. */
 
-import { cp, mkdir, mkdtemp, realpath, rm, symlink, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
-import { run } from './processes.ts';
+import { shared } from './shared.ts';
 
 export const CHECKOUT = resolve(import.meta.dirname, '../..');
 
@@ -46,20 +46,11 @@ export function useFolders() {
   };
 }
 
-/** Compiles a copy for this test file, so that no run rewrites a dist/ that another is using. */
 export function useBuiltPackage() {
   const newFolder = useFolders();
   let root = '';
   beforeAll(async () => {
-    root = await newFolder();
-    for (const path of ['package.json', 'deploy/templates']) {
-      await cp(join(CHECKOUT, path), join(root, path), { recursive: true });
-    }
-    await symlink(join(CHECKOUT, 'node_modules'), join(root, 'node_modules'), 'junction');
-    // Its status is left to "npm run typecheck": tsc writes every file that it can.
-    const tsc = join(CHECKOUT, 'node_modules/.bin/tsc');
-    const options = ['--outDir', join(root, 'dist'), '--declaration', 'false'];
-    await run([tsc, '-p', 'tsconfig.build.json', ...options], { cwd: CHECKOUT });
+    root = await shared('package');
   });
   return {
     newFolder,

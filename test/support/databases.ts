@@ -6,14 +6,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, it } from 'vitest';
 import {
-  awsEmulator,
   awsSettings,
-  datastoreEmulator,
   HOW_TO_GET_AWS_EMULATOR,
   HOW_TO_GET_DATASTORE_EMULATOR,
   hasAwsEmulator,
   hasDatastoreEmulator,
 } from './servers.ts';
+import { shared } from './shared.ts';
 
 export type DatabaseName = keyof typeof DATABASES;
 
@@ -26,7 +25,7 @@ export interface DatabaseServer {
 }
 
 interface Running extends Omit<DatabaseServer, 'name'> {
-  stop(): Promise<void>;
+  stop?(): Promise<void>;
 }
 
 interface Database {
@@ -50,22 +49,18 @@ const DATABASES = {
   datastore: {
     missing: hasDatastoreEmulator ? undefined : HOW_TO_GET_DATASTORE_EMULATOR,
     async start() {
-      const { host, stop } = await datastoreEmulator();
       return {
-        env: { DATASTORE_EMULATOR_HOST: host },
+        env: { DATASTORE_EMULATOR_HOST: await shared('datastore') },
         freshUrl: async () => `datastore://demo?namespace=test-${randomUUID()}`,
-        stop,
       };
     },
   },
   dynamodb: {
     missing: hasAwsEmulator ? undefined : HOW_TO_GET_AWS_EMULATOR,
     async start() {
-      const { host, stop } = await awsEmulator();
       return {
-        env: awsSettings(host),
+        env: awsSettings(await shared('aws')),
         freshUrl: async () => `dynamodb://test-${randomUUID()}`,
-        stop,
       };
     },
   },
@@ -78,9 +73,8 @@ for (const name of chosen) {
   throw new Error(`TEST_DATABASES names '${name}'. Choose from ${names.join(', ')}.`);
 }
 
-// Servers are slow to start, so the suites of a file share them.
 const running = new Map<DatabaseName, Running>();
-afterAll(() => Promise.all([...running.values()].map((server) => server.stop())));
+afterAll(() => Promise.all([...running.values()].map((server) => server.stop?.())));
 
 type Suite = (server: DatabaseServer) => void;
 
