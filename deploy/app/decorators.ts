@@ -87,7 +87,8 @@ async function emit(
 async function withInlineMap(output: string): Promise<string> {
   const map = JSON.parse(await readFile(`${output}.map`, 'utf8'));
   const moved = { ...map, sourceRoot: '', sources: [basename(map.sources[0])] };
-  const url = `data:application/json;base64,${Buffer.from(JSON.stringify(moved)).toString('base64')}`;
+  const encoded = Buffer.from(JSON.stringify(moved)).toString('base64');
+  const url = `data:application/json;base64,${encoded}`;
   return (await readFile(output, 'utf8')).replace(/(sourceMappingURL=)[^\n]*\s*$/, `$1${url}`);
 }
 

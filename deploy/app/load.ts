@@ -1,7 +1,6 @@
 /** Loads the user's app into this process. */
 
 import { randomUUID } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -19,17 +18,11 @@ import { decoratorCompiler } from './decorators.ts';
 import { describeThrown } from './mistakes.ts';
 import { type AppCompilation, appOptions } from './options.ts';
 import { resolveIsobarHere } from './resolve-isobar.ts';
+import { startFilesNamedIn } from './start-files.ts';
 
 export interface LoadOptions {
   /** Where the app is to be served. Without it, no start file is compiled, and no port opens. */
   readonly port?: number;
-}
-
-/** The start files whose paths the app's file spells out. Any other is left to Node. */
-export function startFilesNamedIn({ folder, appFile }: Project): string[] {
-  const text = existsSync(appFile) ? readFileSync(appFile, 'utf8') : '';
-  const paths = [...text.matchAll(/\bmountServer\(\s*(['"`])(.+?)\1/g)].map((call) => call[2]);
-  return paths.map((path) => resolve(folder, path as string));
 }
 
 /** Compiles the app's own files, and leaves Isobar and other packages as imports. */

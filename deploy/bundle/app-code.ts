@@ -1,4 +1,4 @@
-/** The first step of a build, which is the same for every target: the app's own code and packages. */
+/** The first step of a build, the same for every target: the app's own code and its packages. */
 
 import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';

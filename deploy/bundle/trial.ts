@@ -35,7 +35,7 @@ export async function tryBundle(project: Project, bundle: Bundle): Promise<strin
     /MODULE_NOT_FOUND|ENOENT/.test(`${built.code}`) && built.code !== source.code;
   if (source.problem !== undefined && !isOwnFailure) {
     const cause = problem.split('\n')[0];
-    return `${startFile} could not be tried to the end without its settings and services:\n${cause}`;
+    return `${startFile} could not be tried to the end without its settings:\n${cause}`;
   }
   throw new CommandError(
     `${startFile} would not start once deployed:\n${problem}\n${remedyFor(built)}`,
@@ -56,7 +56,7 @@ function isAboutEnvFile(problem: string, code: string): boolean {
 function remedyFor({ problem = '', code = '' }: Outcome): string {
   if (code === 'ISOBAR_NO_LISTEN') return 'Give mountServer the file that "npm start" runs.';
   if (isAboutEnvFile(problem, code)) {
-    return '.env is never deployed. Read it only if it exists, and set its variables in the deploy file.';
+    return '.env is never deployed. Read it only if it exists, and use the deploy file instead.';
   }
   const external = '"isobar": { "external": ["name"] }';
   const include = '"isobar": { "include": ["path/**"] }';

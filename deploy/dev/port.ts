@@ -5,7 +5,7 @@ import { HOST } from './protocol.ts';
 
 const IN_USE = 'is in use';
 
-/** Tries by connecting. A trial `listen` would tell a tool that waits for the port that the app is up. */
+/** By connecting: a trial `listen` would tell a tool that waits for the port that the app is up. */
 export async function untakenPort(port: number): Promise<number> {
   const probe = connect(port, HOST);
   const isTaken = await once(probe, 'connect', { signal: AbortSignal.timeout(1000) }).then(

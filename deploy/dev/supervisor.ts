@@ -1,7 +1,8 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { context, type Plugin } from 'esbuild';
-import { startFilesNamedIn, watchOptions } from '../app/load.ts';
 import { runOwnBuild } from '../app/own-build.ts';
+import { startFilesNamedIn } from '../app/start-files.ts';
 import { CommandError } from '../command.ts';
 import { freePort } from '../emulators/server-process.ts';
 import { startServices } from '../emulators/services.ts';
@@ -33,7 +34,7 @@ export async function supervise(job: Job): Promise<void> {
       onFailure: finish,
     },
   );
-  const stopWatching = await watchApp(project, () => reloader.reload());
+  const stopWatching = watchApp(project, () => reloader.reload(), finish);
   const stopWatchingRules = watchRules(project, () => reloader.reload());
   const stopWatchingBundled =
     platform === 'node' ? undefined : watchBundled(project, () => reloader.reload());
@@ -46,10 +47,13 @@ export async function supervise(job: Job): Promise<void> {
 }
 
 /** Calls back at once, and whenever a file that the app imports, or fails to, changes. */
-async function watchApp(project: Project, onChange: () => void): Promise<() => Promise<void>> {
-  const options = watchOptions(project);
-  const notify: Plugin = { name: 'notify', setup: (build) => build.onEnd(onChange) };
-  const watcher = await context({ ...options, plugins: [...(options.plugins ?? []), notify] });
-  await watcher.watch();
-  return () => watcher.dispose();
+function watchApp(project: Project, onChange: () => void, onEnd: (problem: string) => void) {
+  const watcher = fork(new URL('watcher.js', import.meta.url), [JSON.stringify(project)]);
+  const ended = once(watcher, 'exit');
+  watcher.on('message', onChange);
+  void ended.then(() => onEnd("The process that watches the app's files ended. See its output."));
+  return async () => {
+    if (watcher.connected) watcher.disconnect();
+    await ended;
+  };
 }

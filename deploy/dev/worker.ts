@@ -46,6 +46,7 @@ function report(problem?: string): void {
 
 // However the supervisor ends, its channel closes.
 process.on('disconnect', () => process.exit());
+process.on('exit', () => void stopEsbuild());
 
 const job: Job = JSON.parse(process.argv[2] as string);
 try {

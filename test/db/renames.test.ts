@@ -168,6 +168,8 @@ describeEachDatabase('a renamed table', (server) => {
     await forgetful.insert(alone, { id: 1 });
     await expect(db.migrate()).rejects.toThrow('has rows of its own already');
     await forgetful.delete(alone, 1);
+    // Or else "db drop" would offer to delete it.
+    expect((await db.migrate({ dryRun: true })).notices).toBeUndefined();
     await db.migrate();
     await expectRows(db, moved, 'name', FIRST);
   });

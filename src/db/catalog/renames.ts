@@ -1,6 +1,7 @@
 /**
  * An older release knows only the earlier name of a table or field. So that name's data stays the
- * truth: a table keeps its stored name, and a field is stored under both until the earlier is dropped.
+ * truth: a table keeps its stored name, and a field is stored under both until the earlier is
+ * dropped.
  */
 
 import { type IndexLayout, indexOver } from '../schema/layout.ts';

@@ -7,8 +7,7 @@ import type { TableState } from '../catalog/table-state.ts';
 import { ConditionParts } from '../query/condition.ts';
 import type { Layout } from '../schema/layout.ts';
 import type { Table } from '../schema/table.ts';
-import type { FieldParts, TableParts } from '../schema/table-parts.ts';
-import { PARTS } from '../schema/table-parts.ts';
+import { type FieldParts, PARTS, type TableParts } from '../schema/table-parts.ts';
 import type { Store } from '../store.ts';
 import { markedVersion } from '../unit/version.ts';
 import { commitRows, pagesOf } from '../walk.ts';
@@ -25,7 +24,7 @@ export async function dropTable(store: Store, name: string): Promise<void> {
   await catalog.change(() => ({ [name]: undefined }));
 }
 
-/** The catalog keeps the fields, marked, until no row has them. So a stopped run can be repeated. */
+/** The catalog keeps the fields, marked, until no row has them. So a stopped run can go on. */
 export async function dropFields(
   store: Store,
   declared: TableParts,
@@ -48,8 +47,8 @@ export async function dropFields(
     const heir = uncopied(state)?.field.name;
     if (!heir) return abandoned(declared, state, names);
     throw new Error(
-      `${declared.name}.${heir} does not yet have every value of its earlier name, so nothing was ` +
-        'dropped. Stop the older release, and see what "isobar db migrate" says.',
+      `${declared.name}.${heir} does not yet have every value of its earlier name, so nothing ` +
+        'was dropped. Stop the older release, and see what "isobar db migrate" says.',
     );
   });
   await waitForInstances(await store.backend(), options);

@@ -1,7 +1,7 @@
 /** Rows that were stored before their fields' present rules. */
 
 import type { Backend, Stored } from '../backends/backend.ts';
-import type { TableState } from '../catalog/table-state.ts';
+import { featuresOf, type TableState } from '../catalog/table-state.ts';
 import { ValidationError } from '../errors.ts';
 import { present, toValue } from '../schema/convert.ts';
 import type { Value } from '../schema/layout.ts';
@@ -11,12 +11,13 @@ import type { Store } from '../store.ts';
 import { idsIn } from '../unit/references.ts';
 import { pagesOf } from '../walk.ts';
 import { MAX_IDS } from './findings.ts';
-import type { MigrationNotice, MigrationProblem } from './report.ts';
+import type { MigrateOptions, MigrationNotice, MigrationProblem } from './report.ts';
+import { pendingFeatures } from './states.ts';
 
 /** Reads a table only for the fields whose rules its rows are not yet known to meet. */
 export async function invalidData(
   store: Store,
-  { dryRun, rewrite }: { dryRun?: boolean | undefined; rewrite?: boolean | undefined },
+  { dryRun, rewrite }: MigrateOptions,
   problems: readonly MigrationProblem[],
 ): Promise<MigrationNotice[]> {
   const [backend, catalog] = [await store.backend(), await store.catalog()];
@@ -24,11 +25,12 @@ export async function invalidData(
   const met = new Map<string, TableState['rulesMet']>();
   for (const table of store.schema.tables) {
     const state = catalog.tables[table.name];
+    const pending = state ? pendingFeatures(table, state) : featuresOf(table);
     // A field that is still to be filled in is the migration's to report.
     const ruled = table.columns.filter(
       (field) =>
         rulesOf(field) !== '' &&
-        state?.ready.includes(`field ${field.name}`) &&
+        !pending.includes(`field ${field.name}`) &&
         !problems.some((it) => it.table === table.name && it.field === field.name),
     );
     const unsure = ruled.filter((it) => rewrite || state?.rulesMet?.[it.name] !== rulesOf(it));

@@ -11,7 +11,10 @@ import type { MigrationNotice } from './report.ts';
 export async function undeclaredData(store: Store): Promise<MigrationNotice[]> {
   const catalog = await store.catalog();
   const notices: MigrationNotice[] = [];
+  // A dry run has not yet given such a table to its new name.
+  const earlierNames = store.schema.tables.map(({ options }) => options.renamedFrom);
   for (const [name, state] of Object.entries(catalog.tables)) {
+    if (earlierNames.includes(name)) continue;
     const table = store.schema.tables.find((declared) => declared.name === name);
     if (table) {
       notices.push(...undeclaredFields(table, state));
@@ -53,7 +56,9 @@ export function forgottenRenames({ schema }: Store, catalog: Catalog): Migration
       table: table.name,
       ...(field && { field }),
       kind: 'renamed',
-      message: `its files or Datastore's indexes go by its earlier name. Keep renamedFrom: '${earlier}'.`,
+      message:
+        "its files or Datastore's indexes go by its earlier name. " +
+        `Keep renamedFrom: '${earlier}'.`,
     });
     const uploads = table.columns.filter(({ spec }) => spec.type === 'upload');
     const fields = uploads.flatMap(({ name, spec }) => {

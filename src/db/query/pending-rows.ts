@@ -15,7 +15,7 @@ import type { Query } from './plan.ts';
 import { intersect, type Range, rangeOf } from './range.ts';
 import { compareRows } from './sort.ts';
 
-/** It has taken in the first `seen` writes. What a later one has replaced is weeded out when met. */
+/** It has taken in the first `seen` writes. A row that was replaced is weeded out when met. */
 interface Index<Rows> {
   readonly rows: Rows;
   seen: number;
@@ -26,7 +26,7 @@ export class PendingRows {
   /** Each row as each write left it. */
   readonly #written: Values[] = [];
   /** By id, how many writes came before the row's first and its last. */
-  readonly #turns = new Map<number, { first: number; last: number }>();
+  readonly #writesOf = new Map<number, { first: number; last: number }>();
   readonly #byValue = new Map<string, Index<Map<unknown, Set<Values>>>>();
   readonly #byOrder = new Map<string, Index<Values[]>>();
   #writes = 0;
@@ -36,13 +36,13 @@ export class PendingRows {
     const earlier = this.changes.get(id);
     if (!change) {
       this.changes.delete(id);
-      this.#turns.delete(id);
+      this.#writesOf.delete(id);
       return;
     }
     this.changes.set(id, change);
     if (earlier && earlier.values === change.values) return;
     const last = this.#writes++;
-    this.#turns.set(id, { first: this.#turns.get(id)?.first ?? last, last });
+    this.#writesOf.set(id, { first: this.#writesOf.get(id)?.first ?? last, last });
     if (change.values) this.#written.push(change.values);
   }
 
@@ -50,12 +50,12 @@ export class PendingRows {
   snapshot() {
     const now = this.#writes;
     return {
-      wasPending: (id: number) => (this.#turns.get(id)?.first ?? now) < now,
-      isWrittenSince: (id: number) => (this.#turns.get(id)?.last ?? -1) >= now,
+      wasPending: (id: number) => (this.#writesOf.get(id)?.first ?? now) < now,
+      isWrittenSince: (id: number) => (this.#writesOf.get(id)?.last ?? -1) >= now,
     };
   }
 
-  /** The rows that match, in the query's order. With `wanted`, perhaps only so many of the first. */
+  /** The rows that match, in the query's order. With `wanted`, perhaps only the first few. */
   matching(query: Query): Values[] {
     const { order = [], after, wanted = Infinity } = query;
     const terms = termsOf('and', query.where);
@@ -65,10 +65,10 @@ export class PendingRows {
     const inOrder = (rows: Iterable<Values>) =>
       [...rows].filter(isWanted).sort((a, b) => compareRows(order, a, b));
 
-    const chosen = this.#chosenBy(query.where);
+    const groups = this.#groupsFor(query.where);
     // A choice that most rows meet is no help in finding the first few.
-    const isNarrow = chosen && chosen.size ** 2 <= wanted * this.changes.size;
-    if (chosen && isNarrow) return inOrder(chosen.rows());
+    const isNarrow = groups && sizeOf(groups) ** 2 <= wanted * this.changes.size;
+    if (isNarrow) return inOrder(this.#currentIn(groups));
 
     const ranged = terms.flatMap((term) =>
       'field' in term && rangeOf(term, term.field.name) ? term.field : [],
@@ -84,18 +84,18 @@ export class PendingRows {
     return rows;
   }
 
-  /** The rows that have a value which the clause asks for, if it asks for particular ones. */
-  #chosenBy(clause: Clause): { size: number; rows(): Set<Values> } | undefined {
-    const groups = this.#groupsFor(clause);
-    const rows = () =>
-      new Set(
-        groups?.flatMap((group) =>
-          [...group].filter((row) => this.#isCurrent(row) || !group.delete(row)),
-        ),
-      );
-    return groups && { size: sizeOf(groups), rows };
+  #currentIn(groups: readonly Set<Values>[]): Set<Values> {
+    const current = new Set<Values>();
+    for (const group of groups) {
+      for (const row of group) {
+        if (this.#isCurrent(row)) current.add(row);
+        else group.delete(row);
+      }
+    }
+    return current;
   }
 
+  /** The rows that have a value which the clause asks for, if it asks for particular ones. */
   #groupsFor(clause: Clause): Set<Values>[] | undefined {
     if (clause.op === 'in') {
       const groups = this.#grouped(clause.field);
@@ -159,7 +159,7 @@ function sizeOf(groups: readonly Set<Values>[]): number {
   return groups.reduce((sum, { size }) => sum + size, 0);
 }
 
-/** Gives a test of whether a row sorts before the terms' range (-1), within it (0) or after it (1). */
+/** Tells whether a row sorts before the terms' range (-1), within it (0) or after it (1). */
 function sideOf(part: SortPart | undefined, terms: readonly Clause[]): (row: Values) => number {
   if (!part) return () => 0;
   const { name, kind } = part.column;
