@@ -19,7 +19,15 @@ const auth = defineAuth({
 });
 const data = database({ tables: [account, member, item, ...auth.tables] });
 
-if (process.env.TEST_CHANNEL) openChannel(process, (url) => data.connect(() => url).backend());
+/** As a plain object, whose functions the channel can call. */
+async function openBackend(url: string) {
+  const backend = await data.connect(() => url).backend();
+  const calls = ['get', 'scan', 'findAny', 'count', 'commit', 'close'];
+  const bound = calls.map((name) => [name, backend[name].bind(backend)]);
+  return { traits: backend.traits, ...Object.fromEntries(bound) };
+}
+
+if (process.env.TEST_CHANNEL) openChannel(process, openBackend);
 
 const times = (length: number, make) => Array.from({ length }, (_, at) => make(at + 1));
 
