@@ -8,6 +8,11 @@ export const ownFolder: string = resolve(import.meta.dirname, '../..');
 
 export const ownManifest = readManifest(ownFolder) as Required<Manifest>;
 
+/** `isobar` and each `isobar/…`. */
+export function entryPoints(): string[] {
+  return Object.keys(ownManifest.exports).map((key) => key.replace('.', 'isobar'));
+}
+
 /** The file behind `isobar` or `isobar/…`. */
 export function entryPointFile(specifier: string): string | undefined {
   const file = ownManifest.exports[specifier.replace('isobar', '.')];

@@ -1,7 +1,7 @@
 /** Installed packages, as Node finds them. */
 
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import { type Manifest, readManifest } from './manifest.ts';
 
 const IN_PACKAGE = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/.][^\\/]*|\.prisma)/;
@@ -53,6 +53,11 @@ export function isEsModule(file: string): boolean {
 
 export function isWithin(folder: string, path: string): boolean {
   return path === folder || path.startsWith(join(folder, sep));
+}
+
+/** The relative path, with forward slashes on every system. */
+export function fromFolder(folder: string, file: string): string {
+  return relative(folder, file).replaceAll(sep, '/');
 }
 
 /** The folder itself first, and the root last. */

@@ -11,7 +11,7 @@ import {
   type Plugin,
 } from 'esbuild';
 import { CommandError } from '../command.ts';
-import { entryPointFile, ownManifest } from '../own-package.ts';
+import { entryPointFile, entryPoints } from '../own-package.ts';
 import type { Project } from '../project.ts';
 import { describeMessages } from './mistakes.ts';
 
@@ -71,8 +71,8 @@ export function ownIsobar(
       build.onResolve({ filter: ISOBAR }, (args) => {
         const file = entryPointFile(args.path);
         if (file) return importAs(file, args);
-        const known = Object.keys(ownManifest.exports).map((key) => key.replace('.', 'isobar'));
-        return { errors: [{ text: `There is no "${args.path}". There are ${known.join(', ')}.` }] };
+        const known = entryPoints().join(', ');
+        return { errors: [{ text: `There is no "${args.path}". There are ${known}.` }] };
       });
     },
   };

@@ -1,7 +1,7 @@
 /** How the app's own code is compiled, for `dev` and for `build` alike. */
 
-import { relative, sep } from 'node:path';
 import type { BuildOptions, Plugin } from 'esbuild';
+import { fromFolder } from '../packages.ts';
 import type { Project } from '../project.ts';
 import { CONDITIONS, commonOptions } from './compile.ts';
 import { savedJson } from './saved-json.ts';
@@ -40,8 +40,7 @@ export function appOptions(project: Project, compilation: AppCompilation): Build
 
 /** `mountServer` looks here for a start file that is compiled in, by its absolute path. */
 function entryWith({ folder, appFile }: Project, startFiles: readonly string[]): string {
-  const quoted = (file: string) =>
-    JSON.stringify(`./${relative(folder, file).replaceAll(sep, '/')}`);
+  const quoted = (file: string) => JSON.stringify(`./${fromFolder(folder, file)}`);
   const loaders = startFiles
     .map(quoted)
     .map(

@@ -1,11 +1,10 @@
 import Module, { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { entryPointFile, ownManifest } from '../own-package.ts';
+import { entryPointFile, entryPoints } from '../own-package.ts';
 
 /** Makes `isobar/…` mean this command's own copy in the files that Node loads by itself too. */
 export function resolveIsobarHere(): void {
-  const specifiers = Object.keys(ownManifest.exports).map((key) => key.replace('.', 'isobar'));
-  const files = new Map(specifiers.map((each) => [each, entryPointFile(each) as string]));
+  const files = new Map(entryPoints().map((each) => [each, entryPointFile(each) as string]));
 
   const urls = JSON.stringify([...files].map(([each, file]) => [each, pathToFileURL(file)]));
   const hook = `const urls = new Map(${urls});

@@ -7,11 +7,12 @@
  */
 
 import { readFile } from 'node:fs/promises';
-import { dirname, join, relative, sep } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { OnResolveArgs, OutputFile, Plugin, PluginBuild } from 'esbuild';
 import { type Compiled, commonOptions, compile } from '../app/compile.ts';
 import { resolvePlainly } from '../app/resolve-plainly.ts';
 import { ownFolder, ownManifest } from '../own-package.ts';
+import { fromFolder } from '../packages.ts';
 import type { Project } from '../project.ts';
 import type { Layout } from '../unbundled/layout.ts';
 import { componentsScript } from './components-script.ts';
@@ -133,7 +134,7 @@ export class Chunks {
 
   #ownChunkFor({ path: specifier, resolveDir, kind }: OnResolveArgs): Chunk | undefined {
     const entryFile = join(resolveDir, specifier);
-    const path = relative(join(ownFolder, 'dist'), entryFile).replaceAll(sep, '/');
+    const path = fromFolder(join(ownFolder, 'dist'), entryFile);
     const name = (kind === 'dynamic-import' ? OWN_CHUNKS : TRIMMED_PACKAGES)[path];
     if (name) this.#byModule.set(entryFile, { specifier, entryFile, name });
     return name ? this.#byModule.get(entryFile) : undefined;

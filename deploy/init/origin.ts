@@ -1,6 +1,7 @@
-import { dirname, relative, resolve, sep } from 'node:path';
+import { dirname, resolve, sep } from 'node:path';
 import { readManifest } from '../manifest.ts';
 import { ownFolder } from '../own-package.ts';
+import { fromFolder } from '../packages.ts';
 
 const LOCAL_PATH = /^(?:file:|(?=\.{0,2}\/))(.*)/;
 /** A URL, `github:owner/name` or `owner/name`. Not a version, which would mean the registry. */
@@ -11,7 +12,7 @@ const REMOTE = /^(?!npm:|workspace:|link:|catalog:).*[:/]/;
  * the registry is not this package, so it is always a tarball, a git URL or a folder.
  */
 export function ownDependency(folder: string): string {
-  const asFile = (path: string) => `file:${relative(folder, path).replaceAll(sep, '/')}`;
+  const asFile = (path: string) => `file:${fromFolder(folder, path)}`;
   for (const installer of installers(ownFolder)) {
     const manifest = readManifest(installer);
     const spec = manifest?.dependencies?.isobar ?? manifest?.devDependencies?.isobar ?? '';

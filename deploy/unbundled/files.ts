@@ -1,9 +1,10 @@
 /** Lists files for shipping. */
 
 import { statSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
+import { join } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { TARGET_NAMES } from '../bundle/targets.ts';
+import { fromFolder } from '../packages.ts';
 
 /** Settings and local data, which no guess may send to a cloud. */
 const PRIVATE = /(^|\/)(\.env(\.[^/]*)?|\.npmrc|\.git|\.isobar|\.serverless)(\/|$)/;
@@ -12,10 +13,6 @@ const EARLIER_BUILD = new RegExp(`^build/(${TARGET_NAMES.join('|')})(/|$)`);
 export function isNeverShipped(project: string, file: string): boolean {
   const path = fromFolder(project, file);
   return PRIVATE.test(path) || EARLIER_BUILD.test(path);
-}
-
-export function fromFolder(folder: string, file: string): string {
-  return relative(folder, file).replaceAll(sep, '/');
 }
 
 /** Absolute paths. Links are followed. */

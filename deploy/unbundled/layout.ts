@@ -9,12 +9,12 @@ import { TARGETS } from '../bundle/targets.ts';
 import {
   findPackage,
   foldersUpFrom,
+  fromFolder,
   isWithin,
   manifestOf,
   packageFolderOf,
   packageNameOf,
 } from '../packages.ts';
-import { fromFolder } from './files.ts';
 import type { Trace } from './trace.ts';
 
 /** What the bundle itself takes of the folder. */

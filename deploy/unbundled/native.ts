@@ -5,8 +5,14 @@ import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } fr
 import { dirname, join, posix } from 'node:path';
 import { CommandError } from '../command.ts';
 import type { Manifest } from '../manifest.ts';
-import { findPackage, manifestOf, packageFolderOf, packageNameOf } from '../packages.ts';
-import { filesAt, filesMatching, fromFolder } from './files.ts';
+import {
+  findPackage,
+  fromFolder,
+  manifestOf,
+  packageFolderOf,
+  packageNameOf,
+} from '../packages.ts';
+import { filesAt, filesMatching } from './files.ts';
 
 /** Both clouds run Linux with glibc. */
 export interface Machine {
