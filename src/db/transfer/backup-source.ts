@@ -2,7 +2,7 @@ import type { Schema } from '../schema/schema.ts';
 import type { FieldParts } from '../schema/table-parts.ts';
 import { BACKUP } from './backup.ts';
 import { type Section, sectionOf } from './backup-section.ts';
-import type { Problem, Source, SourceRow } from './source.ts';
+import type { Report, Source, SourceRow } from './source.ts';
 import type { WholeTable } from './whole-table.ts';
 
 type Bytes = () => AsyncIterable<Uint8Array>;
@@ -50,14 +50,14 @@ class Reader {
   readonly tables: WholeTable[] = [];
   readonly #schema: Schema;
   readonly #skip: readonly string[];
-  readonly #report: (problem: Problem) => void;
+  readonly #report: Report;
   #section: Section | undefined;
   #hasBegun = false;
   #line = 0;
   #rows = 0;
   #statedRows: unknown;
 
-  constructor(schema: Schema, skip: readonly string[], report: (problem: Problem) => void) {
+  constructor(schema: Schema, skip: readonly string[], report: Report) {
     this.#schema = schema;
     this.#skip = skip;
     this.#report = report;

@@ -9,6 +9,8 @@ export interface Problem {
   readonly message: string;
 }
 
+export type Report = (problem: Problem) => void;
+
 export interface SourceRow {
   readonly table: TableParts;
   readonly line: number;
@@ -18,7 +20,7 @@ export interface SourceRow {
 
 /** A file to import. It is read twice: to check all of it, then to write it. */
 export interface Source {
-  read(report: (problem: Problem) => void): AsyncIterable<SourceRow[]>;
+  read(report: Report): AsyncIterable<SourceRow[]>;
   /** Only a backup has these, once it is read. Its rows are restored even if they break a rule. */
   readonly backedUp?: readonly WholeTable[];
   sheetOf?(table: TableParts): string | undefined;

@@ -1,5 +1,5 @@
 import type { FieldParts, TableParts } from '../../schema/table-parts.ts';
-import type { Problem } from '../source.ts';
+import type { Problem, Report } from '../source.ts';
 import { UnreadableError } from './options.ts';
 
 /** The row that names the columns. */
@@ -104,7 +104,7 @@ export function fieldsOf(
   table: TableParts,
   { line, names }: Heading,
   skip: readonly string[] | undefined,
-  report: (problem: Problem) => void,
+  report: Report,
 ) {
   const problems: Problem[] = [];
   const skipped = (skip ?? []).flatMap((column) => {

@@ -1,14 +1,13 @@
 /** From the cells under a header to a table's rows, in CSV and in a workbook alike. */
 
 import type { FieldParts, TableParts } from '../../schema/table-parts.ts';
-import type { Problem, SourceRow } from '../source.ts';
+import type { Report, SourceRow } from '../source.ts';
 import { ColumnReader } from './column.ts';
 import { type Heading, repeatsHeader } from './header.ts';
 import type { CsvOptions } from './options.ts';
 import type { CsvRecord } from './records.ts';
 import { Totals } from './totals.ts';
 
-type Report = (problem: Problem) => void;
 type Records = () => AsyncIterable<CsvRecord[]> | Iterable<CsvRecord[]>;
 
 const TOTALS =

@@ -1,12 +1,10 @@
 import type { TableParts } from '../../schema/table-parts.ts';
-import type { Problem, Source, SourceRow } from '../source.ts';
+import type { Report, Source, SourceRow } from '../source.ts';
 import { decode, detectEncoding } from './encoding.ts';
 import { fieldsOf, findHeader, type Header } from './header.ts';
 import { type Bytes, type CsvOptions, checkOptions, UnreadableError } from './options.ts';
 import { recordsOf } from './records.ts';
 import { SheetReader } from './sheet-reader.ts';
-
-type Report = (problem: Problem) => void;
 
 const DELIMITER_NAMES: Readonly<Record<string, string>> = {
   ',': 'comma',

@@ -1,6 +1,6 @@
 import type { Schema } from '../../schema/schema.ts';
 import type { FieldParts, TableParts } from '../../schema/table-parts.ts';
-import type { Problem, SourceRow } from '../source.ts';
+import type { Report, SourceRow } from '../source.ts';
 import { readCell } from './cells.ts';
 import type { CsvRecord } from './records.ts';
 
@@ -24,13 +24,13 @@ interface Section {
 export class SectionReader {
   readonly #schema: Schema;
   readonly #options: Web2pyOptions;
-  readonly #report: (problem: Problem) => void;
+  readonly #report: Report;
   #section: Section | undefined;
   #line = 1;
   #followsBlank = true;
   #hasEnded = false;
 
-  constructor(schema: Schema, options: Web2pyOptions, report: (problem: Problem) => void) {
+  constructor(schema: Schema, options: Web2pyOptions, report: Report) {
     this.#schema = schema;
     this.#options = options;
     this.#report = report;

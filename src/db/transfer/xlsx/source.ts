@@ -5,7 +5,7 @@ import type { TableParts } from '../../schema/table-parts.ts';
 import { fieldsOf, noHeaderOf } from '../csv/header.ts';
 import { type CsvOptions, checkOptions } from '../csv/options.ts';
 import { SheetReader } from '../csv/sheet-reader.ts';
-import type { Problem, Source, SourceRow } from '../source.ts';
+import type { Report, Source, SourceRow } from '../source.ts';
 import { recordsOf } from './cells.ts';
 import { headingOf, sheetFor, sheetsByTable } from './sheets.ts';
 
@@ -14,8 +14,6 @@ export interface WorkbookOptions extends CsvOptions {
   readonly table?: TableParts | undefined;
   readonly sheet?: string | undefined;
 }
-
-type Report = (problem: Problem) => void;
 
 const BATCH_ROWS = 2000;
 
